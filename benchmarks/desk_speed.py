@@ -14,7 +14,9 @@ import time
 import tomllib
 import uuid
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 
@@ -95,17 +97,28 @@ def on_the_desk(course: Course, browser, answers: int) -> float:
 
 def in_the_formgrader(course: Course, browser, answers: int) -> float:
     """Its pages are ready when the marks have loaded. Scrolling to the answer is not counted."""
-    with course.gradebook() as gradebook:
-        first = gradebook.find_submission_notebook(LESSON, LESSON, "model0").id
+    with course.gradebook() as gradebook:  # Next goes in the order of these ids.
+        ids = sorted(each.id for each in gradebook.notebook_submissions(LESSON, LESSON))
     with jupyterlab(course.root) as lab:
-        page, times = browser.new_page(viewport=desk.LAPTOP), []
+        page = browser.new_page(viewport=desk.LAPTOP)
         page.set_default_timeout(900_000)
-        page.goto(f"{lab.url}formgrader/submissions/{first}/?token={lab.token}")
-        for _ in range(answers):
-            address, start = page.url.partition("?")[0].rstrip("/"), time.perf_counter()
-            with page.expect_response(lambda response: "/api/grades" in response.url):
-                page.goto(f"{address}/next", wait_until="commit")
-            times.append(1000 * (time.perf_counter() - start))
+        # The marks wait for MathJax, from the internet. Refusing it by `route` would stop caching.
+        network = page.context.new_cdp_session(page)
+        network.send("Network.enable")
+        network.send("Network.setBlockedURLs", {"urls": ["https://*"]})
+        # A token given to a page of the Formgrader's earns a cookie for that one submission alone.
+        page.request.get(f"{lab.url}lab?token={lab.token}")
+
+        def visit(place: str, submission: str) -> float:
+            start = time.perf_counter()
+            response = page.goto(f"{lab.url}formgrader/submissions/{place}", wait_until="commit")
+            if not response.ok or submission not in urlsplit(response.url).path:
+                raise RuntimeError(f"The Formgrader answered {response.status} at {response.url}")
+            page.wait_for_function("window.formgrader?.grades?.loaded")
+            return 1000 * (time.perf_counter() - start)
+
+        visit(f"{ids[0]}/", ids[0])
+        times = [visit(f"{here}/next", after) for here, after in pairwise(ids[: answers + 1])]
     print(f"Formgrader, next submission: median {statistics.median(times):.0f} ms")
     return statistics.median(times)
 
