@@ -72,10 +72,11 @@ def export_grades(
     for name, tally in tallies.items():
         lines.append(f"{name}: " + ", ".join(f"{n} {STATUS[s]}" for s, n in tally.most_common()))
     for column in columns:
-        if unread := [mark for standing in column.standings.values() for mark in standing.unread]:
+        if unread := [who for who, standing in column.standings.items() for _ in standing.unread]:
             lines.append(
-                f"{column.name}: {count(unread, 'answer')} that could not be read, and that nobody "
-                f"has looked at, earned nothing. `popdyn report {column.name}` lists them."
+                f"{column.name}: {count(unread, 'answer')} that could not be read earned nothing, "
+                f"from {listed(sorted(set(unread)), 8)}. Such answers wait under Needs a look on "
+                "the desk. Export again if you give points there."
             )
         for status, remedy in REMEDIES.items():
             if held := [person.id for person in ordered if column.status(person.id) == status]:

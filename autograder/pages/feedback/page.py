@@ -30,6 +30,11 @@ class Entry:
     comments: list[Markup]
 
     @property
+    def unread(self) -> list[Mark]:
+        waits = self.grade.manual is None
+        return [mark for mark in self.marks if waits and mark.status == "unreadable"]
+
+    @property
     def lost(self) -> float:
         return 0.0 if self.grade.base is None else max(self.grade.points - self.grade.base, 0.0)
 

@@ -67,8 +67,8 @@ def to_act_on(course: Course, name: str, standings: list[Standing], now: datetim
         ),
         (
             "unread", "Answers that could not be read", "unreadable",
-            "Each earns nothing until you give its question points, on the desk or in the "
-            "Formgrader. They don’t hold back an export.",
+            "These are not marked wrong, but earn nothing until you mark them, under Needs a look "
+            "on the desk (`popdyn desk`). They don’t hold back an export.",
             _unread,
         ),
         (

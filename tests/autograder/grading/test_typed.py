@@ -68,7 +68,9 @@ def test_an_unreadable_answer_is_told_apart_until_a_marker_looks(room, popdyn, t
     ((label, mark),) = standings(room.course, "tiny", "ada")[0].unread
     assert (label, mark.typed, mark.reread) == ("peak_test", f"5 or {LIVE}", "")
     lines = lms.export_grades(room.course, "csv", tmp_path / "grades.csv")
-    assert any("1 answer that could not be read" in line for line in lines)
+    assert any(
+        "1 answer that could not be read earned nothing, from ada." in line for line in lines
+    )
 
     for command in ("feedback", "report"):
         assert popdyn(room.root, command, "tiny").status == 0

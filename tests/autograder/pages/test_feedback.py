@@ -131,6 +131,20 @@ def test_blank_stopped_and_borrowed_work_is_told_apart(course):
     assert "the numbers for the id right" in words(read(course, "borrower").select_one("#score"))
 
 
+def test_an_unreadable_part_is_told_apart_until_it_is_marked(course):
+    record = records.read(course, "tiny", "stopped")
+    record.marks["peak_test"] += records.read(course, "tiny", "a").marks["peak_test"]  # a wrong one
+    records.save(course, "tiny", "stopped", record)
+    page = read(course, "stopped")
+    assert words(page.select_one("#q-peak_test .tag")) == "⚠ Part could not be read"
+    assert "not marked wrong" in words(page.select_one("#q-peak_test .note.unreadable"))
+    assert "1 answer could not be read" in words(page.select_one("#score"))
+    mark(course, "stopped", "peak_test", 0)
+    page = read(course, "stopped")
+    assert "could not be read" not in words(page.select_one("#score"))
+    assert "by hand" in words(page.select_one("#q-peak_test .note.unreadable"))
+
+
 def test_work_set_aside_is_not_a_zero_until_it_is_marked_by_hand(course):
     page = read(course, "cut")
     assert "This is not a zero" in words(page) and "cut off" in words(page)

@@ -128,7 +128,7 @@ def test_unreadable_answers_that_are_the_same_are_settled_together(course, visit
     page = visit("look", name="tiny")
     assert_accessible(page)
     group = page.locator("#unreadable form", has_text="half of it")
-    assert "2 students" in group.inner_text()
+    assert "2 students" in group.inner_text() and "peak can't be read" in group.inner_text()
     first, second = group.locator("[name=points]").all()  # their right answers differ
     first.fill("1")
     second.fill("3")
