@@ -70,7 +70,7 @@ def split(value: Any, letters: Collection[str] = ()) -> Any:
         return value
     head, *reasons = lists.cut(value, rf"(?i){prose.REASON.pattern}(?<!\bby)") or [""]
     if len(reasons) == 1 and not prose.HEDGE.search(reasons[0]) and lists.items(head):
-        value = head.rstrip(",;-–— ")
+        value = head.rstrip(",;-–— ")  # first, or the commas of a reason would part more items
     if (parts := lists.items(value)) is None:
         return value
     while letters is not WORDS and len(parts) > 1 and prose.is_remark(parts[-1], letters):

@@ -5,7 +5,6 @@ No reading depends on the key. A scale that can be meant in two ways gives two r
 
 import re
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ from popdyn_helpers.check.kind import Kind, Unreadable
 from popdyn_helpers.check.unordered import Collection
 from popdyn_helpers.check.values import is_blank, leaves, plain
 from popdyn_helpers.notebook.answer_cells import TYPED
-from popdyn_helpers.parsing import lists, numerals, prose
+from popdyn_helpers.parsing import lists, numerals, remarks
 
 MISSING = object()  # stands for the value of a name that is not defined
 _ONE_NUMBER = re.compile(r"-?\d+,\d+")  # or two
@@ -64,7 +63,7 @@ def _meanings(kind: Kind, line: dict[str, Any]) -> list[Any]:
         sources.insert(0 if sources and _misread(kind, text, value) else 1, text)
     if not kind.is_words:  # words have their own rules for what may follow them
         texts = [source for source in sources if isinstance(source, str)]
-        sources += [prose.without_comment(lists.unquoted(each)) for each in texts]
+        sources += [head for x in texts for head in remarks.heads(lists.unquoted(x), kind.letters)]
     problems = []
     for source in sources:
         try:
@@ -95,10 +94,12 @@ def _misread(kind: Kind, text: str, value: Any) -> bool:
 
 
 def _spellings(kind: Kind, source: Any) -> list[Any]:
+    if not any(isinstance(leaf, str) for leaf in leaves(source)):
+        return [kind.read(source)]
     problems, tried = [], []
     found: list[Any] = []
     for tier in (numerals.USUAL, numerals.FURTHER):
-        for spelled in _respelled(source, tier):
+        for spelled in (_respelled(source, how) for how in tier if how.scaled or not kind.letters):
             if spelled in tried:
                 continue
             tried.append(spelled)
@@ -116,16 +117,11 @@ def _spellings(kind: Kind, source: Any) -> list[Any]:
     return found
 
 
-def _respelled(source: Any, tier: list[numerals.Spelling]) -> Iterator[Any]:
-    def respelled(part: Any, how: numerals.Spelling) -> Any:
-        if isinstance(part, str):
-            return numerals.respell(lists.unquoted(part), how) if len(part) < 2000 else part
-        if isinstance(part, dict):
-            return {label: respelled(each, how) for label, each in part.items()}
-        if isinstance(part, tuple | frozenset):
-            return type(part)(respelled(each, how) for each in part)
-        return part
-
-    texts = [leaf for leaf in leaves(source) if isinstance(leaf, str)]
-    is_open = any(map(numerals.DOUBTFUL.search, texts))
-    return (respelled(source, how) for how in tier[: None if is_open else 1])
+def _respelled(part: Any, how: numerals.Spelling) -> Any:
+    if isinstance(part, str):
+        return numerals.respell(lists.unquoted(part), how) if len(part) < 2000 else part
+    if isinstance(part, dict):
+        return {label: _respelled(each, how) for label, each in part.items()}
+    if isinstance(part, tuple | frozenset):
+        return type(part)(_respelled(each, how) for each in part)
+    return part

@@ -13,7 +13,9 @@ from popdyn_helpers.notebook.notices import Math
 from popdyn_helpers.parsing import lists
 
 MAX_ITEMS = 50
-_PLUS_MINUS = re.compile(r"±|∓|\+ ?/ ?[-−]|(?<!\S)\+[-−]|\+[-−](?!\S)|plus or minus|\\pm")
+_BOTH_SIGNS = re.compile(r"∓|(?:\+|plus) ?(?:/|or) ?(?:[-−]|minus)|[-−] ?/ ?\+|\\pm")
+_PLUS_MINUS = re.compile(r"±|(?<!\S)(?:\+[-−]|[-−]\+)|(?:\+ ?[-−]|[-−]\+)(?!\S)")
+_CONJUGATE = re.compile(r"[-−+]([^-−+]*[ij]\W*?),? and (?:its|the) (?:complex )?conjugate")
 _BOTH_LABEL = re.compile(r"^[^\W\d]+_?\{?[1₁] ?, ?[2₂]\}?\s*=")  # λ₁,₂ =
 
 
@@ -33,10 +35,13 @@ class Collection(Kind):
 
     def read_items(self, value: Any) -> list[Any]:
         if isinstance(value, str):
-            value = _BOTH_LABEL.sub("", value)
+            value = _CONJUGATE.sub(r"±\1", _BOTH_SIGNS.sub("±", _BOTH_LABEL.sub("", value)))
+            if isinstance(self.item, Row):
+                value = re.sub(r"\b[A-Z][\d₀-₉]?\*?(?=\([^()]*[,;])", "", value)  # P1(0, 0)
+                value = re.sub(r"(?i)(?:the )?origin(?= *(?:,|;|and ))", "(0, 0)", value)
             # "x = 0 or x = K" lists solutions. Within a longer list, `or` is a hedge.
             if len(lists.cut(value, r"[,;]|\sand\s")) == 1:
-                value = ", ".join(lists.cut(value, r"(?<!plus)\sor\s"))
+                value = ", ".join(lists.cut(value, r"\sor\s"))
         value = split(value, self.letters)
         if isinstance(value, str) and value.strip().casefold() in ("none", "there are none"):
             return []
@@ -192,6 +197,7 @@ def _both_signs(value: Any, is_alone: bool) -> list[Any]:
     """Alone, -1+-2i is a pair. Beside -1+2i, it is -1 + (-2i)."""
     if not isinstance(value, str):
         return [value]
+    value = _BOTH_SIGNS.sub("±", value)
     if is_alone and not _PLUS_MINUS.search(value):
         value = value.replace("+-", "±")
     if _PLUS_MINUS.search(value):

@@ -22,7 +22,7 @@ _STABILITY = {
     "unstable": "un ?stable|instable|instability|not stable|repel(?:s|ling|l[eo]r)?|repulsive"
     "|source|diverg(?:es?|ent|ing)|outwards?|(?<=spiral )out|(?<=spirals )out",
     ASYMPTOTIC: "(?:asymptotic(?:ally)? |asympt |asym )?stable|attract(?:s|ing|ive|or)?|sink"
-    "|converg(?:es?|ent|ing)|inwards?|(?<=spiral )in$|(?<=spirals )in$",
+    "|converg(?:es?|ent|ing)|damped|inwards?|(?:(?<=spiral )|(?<=spirals )|(?<=ling ))in(?: ?to|$)",
     "undecided": "undecid(?:ed|able)|inconclusive|undetermined|indeterminate|unknown|ambiguous"
     "|(?:can ?not|cant|unable to|impossible to) (?:be )?"
     "(?:tell|say|know|(?:conclud|decid|determin)ed?)(?: anything)?"

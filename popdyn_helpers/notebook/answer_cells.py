@@ -77,11 +77,12 @@ class AnswerCells:
         return not self.answers.isdisjoint(assigned(self._meant(source)))
 
     def _meant(self, source: str) -> str:
-        source = dialects.as_python(source, self.answers)
-        for typed, name in dialects.misspelled(source, self.answers).items():
-            if name in self.misspelled or self.namespace.get(name, ...) is ...:
+        source = dialects.as_python(source)
+        for name in self.answers:
+            is_open = name in self.misspelled or self.namespace.get(name, ...) is ...
+            if (meant := dialects.setting(source, name, is_open)) != source:
                 self.misspelled.add(name)
-                source = re.sub(rf"(?<![\w.]){typed}\b", name, source)
+                source = meant
         return source
 
     def run(self, source: str) -> Any:
@@ -171,7 +172,7 @@ class AnswerCells:
         if re.match(r"(?:\w+\s*=\s*)?(?:%[a-z]|!)|\?|[\w.]+\?+$", text):
             text = self.magic(text)
         whole = statements.parse(statements.respelled(text))
-        if is_assignment and whole and isinstance(whole.body[-1], ast.Expr):
+        if is_assignment and whole and len(whole.body) > 1:
             raise SyntaxError("a `;` doesn't make one value of these")
         if is_assignment and not whole:
             tree = None
@@ -197,17 +198,23 @@ class AnswerCells:
         while last and last.tb_next:
             last = last.tb_next
         is_this_line = last and last.tb_frame.f_code.co_name == "<module>"
-        if not (isinstance(error, SyntaxError) or (isinstance(error, _MISREAD) and is_this_line)):
+        is_dot = isinstance(error, AttributeError) and isinstance(error.obj, int | float)  # b.s
+        is_misread = is_this_line and (is_dot or isinstance(error, _MISREAD))
+        if not (isinstance(error, SyntaxError) or is_misread):
             return False
         try:
             self.namespace[name] = _worked_out(typed, self._variables(typed, {}))
             self._say(name)
         except ParseError:
             # Words or a formula in letters, unless it needs a module or a list that isn't there.
-            is_text = isinstance(error, SyntaxError) or (
-                isinstance(error, NameError | TypeError)
-                and not re.search(rf"\b{unknown}[.\[]", typed)
-                and not re.search("ellipsis|argument", str(error))
+            is_text = (
+                is_dot
+                or isinstance(error, SyntaxError)
+                or (
+                    isinstance(error, NameError | TypeError)
+                    and not re.search(rf"\b{unknown}(?:\[|(?<=\w\w)\.)", typed)
+                    and not re.search("ellipsis|argument", str(error))
+                )
             )
             if not (is_text and name in self.answers):
                 return False

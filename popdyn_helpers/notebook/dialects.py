@@ -1,7 +1,6 @@
 """The habits of R, MATLAB and word processors, as Python has them. For answer cells alone."""
 
 import re
-from collections.abc import Collection
 
 _STRING = r""""[^"\n]*"|(?<![\w)\]])'[^'\n]*'|#.*"""
 _HABITS = [
@@ -16,9 +15,18 @@ _HABITS = [
     (r"(?m)^[ \t]+(?:el)?if .*", lambda m: m[0].replace("&&", " and ").replace("||", " or ")),
     (r"(?m)^[ \t]*end[ \t]*$", ""),
 ]
+# The gap left empty, and figures typed over the comment. "# 3 figures" is still a comment.
+_IN_THE_COMMENT = re.compile(
+    r"""(?m)^(\w+ *= *)[(\["]*\.\.\.[ .,()\[\]"]*# *[=≈]? *"""
+    r"([-−+(\[]*\d[-−+±*/^%\d.,; ()\[\]ij]*|[-−]?\d+\.\d+ [a-z ]+)$"
+)
+# With a quotation mark missing, one in the comment would close the text.
+_UNCLOSED = re.compile(
+    r'(?m)^(\w+ *=[^"#\n]*(?:"[^"#\n]*"[^"#\n]*)*"[^"#\n]*?)  # [^"\n]*(?:"[^"\n]*"[^"\n]*)*$'
+)
 
 
-def as_python(source: str, answers: Collection[str]) -> str:
+def as_python(source: str) -> str:
     held: list[str] = []
 
     def hold(match: re.Match[str]) -> str:
@@ -27,21 +35,25 @@ def as_python(source: str, answers: Collection[str]) -> str:
 
     if "\0" in source or '"""' in source:
         return source
+    source = _IN_THE_COMMENT.sub(r"\1\2", _UNCLOSED.sub(r"\1", source))
     source = re.sub(_STRING, hold, source)
     for habit, python in _HABITS:
         source = re.sub(habit, python, source)  # type: ignore[call-overload]
-    # A line that only compares or labels an answer was meant to set it, unless another does.
-    for name in answers:
-        if name in source and not re.search(
-            rf"(?m)^{name} *=(?!=)(?![ .(\[,\])\0\d]*\.\.\.)", source
-        ):
-            source = re.sub(rf"(?m)^{name} *(?:==|:(?!.*=)|\bis\b)", f"{name} =", source)
     return re.sub(r"\0(\d+)\0", lambda match: held[int(match[1])], source)
 
 
-def misspelled(source: str, answers: Collection[str]) -> dict[str, str]:
-    """The names that a cell sets in place of an answer's, which differ only in capitals."""
-    names = set(re.findall(r"(?m)^(\w{3,}) *=(?!=)", source))
-    lower = {name.casefold(): name for name in answers}
-    found = {name: lower.get(name.casefold(), name) for name in names - set(answers)}
-    return {typed: meant for typed, meant in found.items() if meant not in names}
+def setting(source: str, name: str, is_open: bool) -> str:
+    """With a line that was meant to set an answer doing so, unless another line does.
+
+    Such a line may be good Python, which keeps its meaning unless the answer `is_open`.
+    """
+    gap = r"[ (\[\"]*\.\.\."
+    if re.search(rf"(?m)^{name} *=(?!=)(?!{gap})", source):
+        return source
+    spaced = name.replace("_", "[-_ ]")
+    if is_open or re.search(rf"(?m)^{name} *={gap}", source):
+        source = re.sub(rf"(?m)^{name} *(?:==|:(?!.*=)|\bis\b)", f"{name} =", source)
+        if len(name) > 2 and (typed := re.search(rf"(?mi)^{name}(?= *=(?!=))(?! *={gap})", source)):
+            source = re.sub(rf"(?<![\w.]){typed[0]}\b", name, source)
+    source = re.sub(rf"(?m)^{name} ?\([\w, ]*\) *=(?!=)", f"{name} =", source)  # G(x) =
+    return re.sub(rf"(?mi)^(?!{name}\b){spaced} *=(?!=)", f"{name} =", source)

@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from popdyn_helpers.parsing import lists
+
 HELPER = "__popdyn__"  # the name by which mended code reaches `answer_cells.AnswerCells`
 MATHEMATICS = {"sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "pi", "π", "e"}
 ASSIGNMENT = re.compile(r"([^\W\d]\w*)[ \t]*(?:=(?!=)|≈)(.*)", re.DOTALL)
@@ -20,6 +22,11 @@ _SIGNS = {
 _CONTINUES = re.compile(r"\s|[)\]}#]|(?:else|elif|except|finally)\b|$")
 _STARTS = re.compile(r"[^\W\d]\w*[ \t]*(?:=(?!=)|≈)|def |import |from |%")
 _OWN_LINE = re.compile(r"[\w, ]+(?:[-+*/]?=(?!=)|≈)|[a-z_][\w.]{4,}(?:\(|$)|[a-z]+ |[%!]")
+_LABELED = re.compile(r"\w+ *=(?: *[^\W\d]\w? *=[^=;]+(?:;|$)){2,}")  # roots = λ1 = 3; λ2 = -9
+# The next row of a matrix or item of a list, or the answer itself under an empty gap.
+_ROWS = re.compile(
+    r"=\s*([(\[])[-−+\d][^=]*[)\]]\n\1[-−+ ]*[\d.].*$|\d[ij]\n[-−+\d. ]+[ij]$|= *\.\.\.\n[-−\d(\[]"
+)
 _LINE = re.compile(r"(\s*(?:return\s|[\w, ]+[-+*/]?=(?!=)|(el)?(if|while)\s))(.+?)(?(3)(:.*)|$)")
 _LOGIC = re.compile(r"([<>=!]=|[<>]|\b(?:and|or|not)\b)")
 
@@ -54,10 +61,12 @@ def split(cell: str) -> list[tuple[int, str]]:
         end, before = top + last.count("\n"), uncommented(last).rstrip()
         is_more = ASSIGNMENT.fullmatch(last) and not _OWN_LINE.match(text)
         is_more = is_more and not last.startswith(f"{text} ")  # `x = 1; x` shows it
-        if is_more and above == end:
+        if above == end and (is_more or _LABELED.fullmatch(f"{before}; {text}")):
             found[-1] = top, f"{before}; {text}"
         elif is_more and above == end + 1 and (before[-1] in ",;+-*/→" or text[0] in "+*/→"):
             found[-1] = top, f"{before} \\\n{text}"
+        elif is_more and above == end + 1 and _ROWS.search(f"{before}\n{text}"):
+            found[-1] = top, f"{before}{'' if before.endswith('...') else ', '}\\\n{text}"
         else:
             found.append((above, text))
     return found
@@ -78,7 +87,7 @@ def _split(cell: str) -> list[tuple[int, str]]:
             continue
         end = _end(lines, at)
         block = textwrap.dedent("\n".join(lines[at:end])).strip()
-        shared = re.split(r";\s*(?=[^\W\d]\w*\s*=(?!=))", block) if "\n" not in block else [block]
+        shared = lists.cut(block, r";\s*(?=[^\W\d]\w*\s*=(?!=))") if "\n" not in block else [block]
         found += [(at, each) for each in shared]
         at = end
     return found

@@ -7,6 +7,7 @@ from popdyn_helpers.parsing.prose import CHANGERS, HEDGE
 
 OPENING, CLOSING = "([{", ")]}"
 NUMERAL = r"[-−+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-−+]?\d+)?"
+_COMPLEX = rf"{NUMERAL}[-−+][\d.]+[ij]"
 
 # The words with which other tools write a list or a matrix.
 _WRAPPER = re.compile(
@@ -31,7 +32,7 @@ def _closed(text: str) -> str:
     """With a last bracket that can be missing, or spare, in only one way."""
     opened = sum(map(text.count, OPENING)) - sum(map(text.count, CLOSING))
     is_list = text[:1] in ("(", "[") and bool(re.search(r"[,;]", text))
-    if opened == 1 and re.search(r"\([\d.]+$", text):  # as a calculator allows
+    if opened == 1 and re.search(r"\([\w.]+(?: ?[-+] ?[\w.]+)?$", text):  # as a calculator allows
         return text + ")"
     if opened == 1 and is_list and not re.search(r"[\w*/^+-]\s*\((?![^()]*\))", text):
         return text + CLOSING[OPENING.index(text[0])]
@@ -86,6 +87,8 @@ def items(text: str) -> tuple[str, ...] | None:
         return tuple(groups)
     if re.fullmatch(rf"{NUMERAL}[ij%]?(?:\s+{NUMERAL}(?:/\d+|[ij%])?)+", text):
         return None if re.search(r"\d\s+\d+/\d", text) else tuple(text.split())  # 1 1/2
+    if re.fullmatch(rf"{_COMPLEX}\s+{_COMPLEX}", text):
+        return tuple(text.split())
     return _amid_words(text, lists)
 
 

@@ -15,9 +15,27 @@ _THOUSANDS = re.compile(
     rf"{_START}[1-9]\d{{0,2}}([,'’ \u00a0\u2009\u202f])\d{{3}}(?:\1\d{{3}})*(?!\d|,\d)"
 )
 _DECIMAL = re.compile(rf"{_START}\d+,\d+(?![\d.]|,\d)")
-DOUBTFUL = re.compile(r"\d[,'’\s]\d|%|cent|hundred|thousand|million|per 1")  # or all agree
+_PLAINER = {
+    rf"{_START}0·(?=\d)": "0.",
+    r"(?<=\d)( ?[x×] ?10)([-−]\d\d?)(?![\d.])": r"\1^(\2)",  # a power, pasted from a document
+    r"(\d[.,]\d+)\.(?=10\^)|(?<![\w.,])([2-9])\.(?=10\^\(?[-−])": r"\1\2*",  # 7,1.10^-4
+}
 _SHARE = r"((?:\d{1,9}(?:\.\d+)?|\.\d+)(?: ?%)?)"
-_TWICE = re.compile(rf"{_START}{_SHARE} ?\((?:about |or |i\.e\.,? |[=≈~] ?)?{_SHARE}\)")
+_TWICE = re.compile(
+    rf"{_START}{_SHARE}(?:( ?\()(?:about |or |i\.e\.,? |[=≈~] ?)?|,? or ){_SHARE}(?(2)\))"
+)
+_PART = re.compile(
+    rf"{_START}(\d{{1,9}})(?: [a-z]{{4,}})? (?:out of(?: the)?|of the) (\d{{1,9}})\b"
+)
+_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 30.4, "year": 365}
+_SPAN = rf"(\d{{1,9}}(?:\.\d+)?) ({'|'.join(_DAYS)})s?"
+_TWO_SPANS = re.compile(rf"{_START}{_SPAN}(?: ?[=≈~,]| or| so) ?(?:about )?{_SPAN}")
+# After a decimal, /d may be "per day", and may divide by the student's own d.
+_SYMBOL = re.compile(
+    r"(?:(?<=\.\d)|(?<=\.\d\d)|(?<=\d{3}))"
+    r"(?: ?/ ?[adhy]| 1/(?:[adhy]|days?|years?|yr|hours?)| [adhy](?:\^\(?[-−]1\)?|-1|⁻¹)"
+    r"| p\.a\.| [mµμ]?g/m?[lL]| [mµμ]M)(?= *(?:$|[,;)\]]))"
+)
 _LOOSE = re.compile(r",\s|;|\sand\s|\n|±|\+/?-|\s[-−+]\s")
 _SCALES = {
     "%": "0.01", "percent": "0.01", "per cent": "0.01",
@@ -33,7 +51,7 @@ _SCALED = re.compile(
 class Spelling(NamedTuple):
     joined: str  # which tight commas are within numbers: "listed", "none" or "all"
     decimal: bool  # 1,672 is less than two
-    scaled: bool  # 20% is 0.2
+    scaled: bool  # 20% is 0.2, and 3 out of 4 is 0.75
 
 
 # The second are tried only if none of the first can be read.
@@ -44,6 +62,8 @@ FURTHER = [Spelling("all", d, s) for s in (True, False) for d in (False, True)]
 
 
 def respell(text: str, how: Spelling) -> str:
+    for written, meant in _PLAINER.items():
+        text = re.sub(written, meant, text)
     steps = [(_EUROPEAN, ","), (_THOUSANDS, ""), (_DECIMAL, ",")]
     for pattern, point in [steps[0], steps[2], steps[1]] if how.decimal else steps:
         if how.joined != "none" and pattern.search(text):
@@ -53,12 +73,28 @@ def respell(text: str, how: Spelling) -> str:
         value = Decimal(match[1]) * Decimal(_SCALES[match[3]] if how.scaled else 1)
         return f"{value.normalize():f}{match[4] or ''}"
 
-    return _SCALED.sub(scale, _TWICE.sub(_once, text))
+    text = _PART.sub(lambda match: _part(match, how.scaled), text)
+    text = _TWO_SPANS.sub(lambda match: _one_span(match, how.scaled), text)
+    text = _SCALED.sub(scale, _TWICE.sub(_once, text))
+    return text if how.scaled else re.sub(r"^([\d.]+) ?[adhy]$", r"\1", _SYMBOL.sub("", text))
+
+
+def _part(match: re.Match[str], as_share: bool) -> str:
+    if int(match[1]) > int(match[2]):
+        return match[0]
+    return f"({match[1]}/{match[2]})" if as_share else match[1]
+
+
+def _one_span(match: re.Match[str], first: bool) -> str:
+    """0.6 years = 7 months is one time in two units."""
+    one, other = float(match[1]) * _DAYS[match[2]], float(match[3]) * _DAYS[match[4]]
+    is_same = match[2] != match[4] and abs(one - other) <= 0.1 * one
+    return match[1 if first else 3] if is_same else match[0]
 
 
 def _once(match: re.Match[str]) -> str:
     """0.0662 (6.6%) says one thing twice, and is no product."""
-    first, second = (float(x.rstrip("% ")) / (100 if "%" in x else 1) for x in match.groups())
+    first, second = (float(x.rstrip("% ")) / (100 if "%" in x else 1) for x in match.group(1, 3))
     is_same = match[0].count("%") == 1 and abs(first - second) <= 0.1 * first
     return match[1] if is_same else match[0]
 

@@ -23,33 +23,23 @@ def any_of(words: str) -> re.Pattern[str]:
 COUNTS = "zero one two three four five six seven eight nine ten eleven twelve"
 UNSURE = "maybe perhaps possibly probably might may could guess unless otherwise else actually"
 NEGATIONS = r"not no non never neither nor except cannot \w+n['’]t"
-HEDGE = any_of(f"or either versus vs alternatively {UNSURE}")
+_TAKEN_BACK = r"""
+    nope scratch oops I\smeant? possible\s(?:too|as) also\spossible (?:is|be|looks|seems)\swrong
+    (?:not|cannot|\w+n['’]t)\s(?:be\s)?(?:right|correct|true|sure|it|that|the\sanswer)
+"""
+HEDGE = any_of(f"or either versus vs alternatively {UNSURE} {_TAKEN_BACK}")
 NEGATION = any_of(NEGATIONS)
-_ARITHMETIC = r"""
+ARITHMETIC = r"""
     minus plus times divided multiplied squared? cubed? roots? power
-    half(?![-\s]?life) halves(?!\s(?:every|in|after)\b) halved twice doubled? tripled?
+    half(?![-\s]?life) halves(?!\s(?:every|in|after)\b) halved twice halve doubled? tripled?
     thirds? quarters? tenths? hundredths? thousandths?
     opposite inverse inverted reciprocal tens dozens? hundreds? thousands? millions? billions?
     but besides excluding wrong percent log ln lg exp sqrt pi factorial imaginary
 """
 CHANGERS = any_of(f"""
-    {NEGATIONS} {COUNTS} {_ARITHMETIC} over negative less more fewer greater than above below under
+    {NEGATIONS} {COUNTS} {ARITHMETIC} over negative less more fewer greater than above below under
     least most between off extra short k beyond exceeds? within up(?=\\sto)
 """)
-_RETRACTION = any_of(f"""
-    {_ARITHMETIC} answer wait sure sorry oops mistake instead rather really correct incorrect
-    should although though however also too add subtract multiply divide sign
-""")
-_FIGURES = re.compile(r"(?<!\w)\d+(?:\.\d+)?")
-_COMPARED = re.compile(
-    r"([^<>]*?\d(?: [a-z]+)??),? ?(?:\b(?:which|is|still|so|and|well|just|now) )*"
-    r"(?:[<>]|below|above|(?:less|more|greater|smaller) than) ?(?:[01]|one|zero)((?:,| so)\D*|)"
-)
-_COMMENT = re.compile(
-    r"(?:[,;.]| [-–—]) +(?=(?P<so>so|then|giving|thus)\b|(?:\w+ ){0,2}(?:this|that|which)\b"
-    r"|(?:the|it|they|there|these|any|all|every|only|both)\b)",
-    re.IGNORECASE,
-)
 TIMES = "years? yrs? months? weeks? days? hours? hrs? minutes? mins? seconds? secs? generations?"
 UNIT = any_of(f"{TIMES} steps? units? time animals? individuals? fish capita head")
 SMALL_WORDS = any_of("an as at by if in is it of on or so to we no up ca")
@@ -62,21 +52,23 @@ PLACE = any_of(
 )
 SPOKEN = {
     r"(?:plus or minus|\\pm)": "±",
-    r"(?:the )?square root of": "sqrt",
+    r"(?:the )?square root of|(?<=[-+±*/(\d] )root": "sqrt",
+    r"times(?= *$| (?:per|a|as|each|every) [a-z]{3})|I (?:think|got|get|found)|or so$": "",
     r"(?:multiplied by|times)": "*",
+    r"^(?:(?:they|it) )?(?:(?:go(?:es)? )?extinct(?:ion)?|dies? out|collapses?)$": "0",
     r"divided by": "/",
     r"to the power(?: of)?": "^",
     r"squared": "^2",
     r"cubed": "^3",
     r"plus": "+",
-    r"(?:minus|negative)(?= *[\w(.])": "-",
+    r"(?:minus|negative)(?= *[\w(.])": "+-",  # a lone - could pass for a dash
     r"(?:(?:one|a) )?half(?= *$)(?<!\d half)(?<!\) half)": "(1/2)",
     r"about|around|roughly|approx(?:imately)?\.?|circa|ca\.|exactly|nearly|almost|precisely": "",
 }
 _WORD = re.compile(r"[^\W\d]\w*")
 _STEP = re.compile(r"==?>?|[≈≃≅~→⇒:]|->|\\approx|\b(?:is|are|equals|gives|so|be)\b")
 _ASIDE = re.compile(r"(?<=[\w)\]%.])\s+\(((?:[^()]|\([^()]*\))*)\)")
-_UNIT_SIGNS = re.compile(r"\^ ?[({]?[-−]1[)}]?|⁻¹|(?<=[a-z])[-−]1|\b1(?= [a-z])|[-/,.:'’\s]")
+_UNIT_SIGNS = re.compile(r"\^ ?[({]?[-−]1[)}]?|⁻¹|(?<=[a-z])[-−]1|\b1(?= [a-z])|[-/·,.:'’\s]")
 
 
 def read(
@@ -88,6 +80,8 @@ def read(
     """
     if len(text) > MAX_LENGTH:
         raise ParseError(f"The formula is longer than {MAX_LENGTH} characters. Simplify it.")
+    if letters and "C" not in letters and re.search(r"(?:^|=)[^A-Z]*\) ?\+ ?C$", text):
+        raise ParseError("Work out the constant `C`, or leave it out if it is 0.")  # it is not c
     values = {}
     for name, value in sorted((variables or {}).items(), key=lambda pair: -len(pair[0])):
         own = name.removeprefix("my.")
@@ -136,33 +130,15 @@ def without_reason(text: str, letters: Collection[str] = ()) -> str:
     return _Sentence(letters, {}).without_reason(text)
 
 
-def without_comment(text: str) -> str:
-    """What comes before a clause of its own, as in "130, above this the deer run out"."""
-    if compared := _COMPARED.fullmatch(text[:MAX_LENGTH]):  # 0.48, which is still below 1
-        return text if HEDGE.search(text) or _RETRACTION.search(compared[2]) else compared[1]
-    for mark in _COMMENT.finditer(text[:MAX_LENGTH]):
-        head, clause = text[: mark.start()], text[mark.end() :]
-        if sum(map(head.count, "([")) != sum(map(head.count, ")]")):
-            continue
-        # Only a consequence of a whole list may hold figures: any other could be a second answer.
-        figures = set(_FIGURES.findall(clause)) - {"0", "1", *_FIGURES.findall(head)[-1:]}
-        has_figures = figures and not (mark["so"] and head.endswith((")", "]")))
-        opening = " ".join(clause.split()[:3])
-        is_doubt = HEDGE.search(clause) or _RETRACTION.search(clause) or NEGATION.search(opening)
-        return text if has_figures or is_doubt or len(clause.split()) < 4 else head
-    for place in PLACE.finditer(text[:MAX_LENGTH]):  # a matrix "at (300, 50)"
-        head, where = text[: place.start()].rstrip(", "), text[place.end() :]
-        if head.endswith((")", "]")) and not re.search(r"[,;:](?![^()]*\))|\band\b|\[", where):
-            return text if HEDGE.search(where) or CHANGERS.search(where) else head
-    return text
+def is_prose(word: str, letters: Collection[str] = ()) -> bool:
+    return _Sentence(letters, {}).is_prose(word)
 
 
 def is_remark(text: str, letters: Collection[str] = ()) -> bool:
     """Whether an item of a list is only words, which say nothing of its value."""
-    sentence = _Sentence(letters, {})
     words = _WORD.findall(text)
     is_plain = not (re.search(r"\d", text) or CHANGERS.search(text) or HEDGE.search(text))
-    return is_plain and len(words) > 1 and all(map(sentence.is_prose, words))
+    return is_plain and len(words) > 1 and all(is_prose(word, letters) for word in words)
 
 
 def refuse(pattern: re.Pattern[str], text: str) -> None:
@@ -187,6 +163,9 @@ class _Sentence:
             text = re.sub(rf"(?<![\w-])(?:{spoken})(?!\w)", sign, text, flags=re.IGNORECASE)
         refuse(HEDGE, text)
         text = re.sub(rf"(?<=\s)an? (?={UNIT.pattern})", "per ", text)
+        text = re.sub(r"(?<=\d)(?:-? ?(?:ish|fold)|×)$|^×", "", text)
+        if "a" not in self.letters:
+            text = re.sub(r"(?<=\s)a (?=[a-z]{4})(?!sqrt)", "", text)
         text = re.sub(
             r"(?<=\s)(?:for|to|per) (?:every |each )?(?:one|1) (?=[a-z]{3})", "per ", text
         )
@@ -194,7 +173,7 @@ class _Sentence:
         text = re.sub(r"(?<=[\d)]) of (?=[\d(]|my_|[A-Z]\b)", " * ", text)
         text = re.sub(r"(?<=\d) ?: ?1$", "", text.strip().rstrip("."))
         if "x" not in self.letters:
-            text = re.sub(r"(?<=[\d)]) ?[xX] ?(?=\d)", "*", text)
+            text = re.sub(r"(?<=[\d)]) ?[xX] ?(?=[\d(])|(?<=[\w)]) x (?=[\w(])", "*", text)
         *before, last = self._steps(self._without_place(text))
         return self._concluded(before, last)
 
@@ -274,16 +253,27 @@ class _Sentence:
     def _steps(self, text: str) -> list[str]:
         if odd := re.search(r"[<>≤≥≠?]|!=", text.replace("->", "").replace("=>", "")):
             raise ParseError(f"With `{odd[0]}` in it, this is not one value. Give just one.")
-        text = re.sub(r"(?<=\d) ?: ?(?=[\d.]+ ?[=≈])", "/", text)  # 0.48 : 0.08 = 6
+        text = re.sub(r"(?<=\d)(?: ?: ?(?=[\d.]+ ?[=≈])| : (?=\d))", "/", text)  # 0.48 : 0.08 = 6
+        if self.letters:
+            text = re.sub(r"(?<=[\w)])(?::| : )(?=[\w(])", self._colon, text)
         if re.search(r"\d ?: ?\d", text):
             raise ParseError("Give a ratio as one number, such as `3/4`.")
         text = re.sub(r":(?= ?1 [a-z])", " per", text)
+        if re.match(r"[-−]?[\d.]+ [a-z]{3,}[a-z ]*[=≈~] *[\d.]+ [a-z]", text):
+            raise ParseError("This is in two units. Give just one.")
         steps = [step for step in _STEP.split(text) if step.strip()] or [""]
         for label in steps[:-1]:
             refuse(NEGATION, label)
             if re.search(r"\d\s*(?:[,;]|\sand\s)[^)]*$", label):
                 raise ParseError("This is more than one value. Give just one.")
         return steps
+
+    def _colon(self, colon: re.Match[str]) -> str:
+        """After a formula it divides, and after any other word it ends a label."""
+        with suppress(ParseError):
+            parse(_STEP.split(colon.string[: colon.start()])[-1], self.names, answer=True)
+            return "/"
+        return colon[0]
 
     def _concluded(self, before: list[str], last: str) -> sympy.Expr:
         """The last of a chain such as "T = 2π/ω ≈ 0.29", or a more exact step that it rounds."""
@@ -317,7 +307,7 @@ class _Sentence:
                 continue
             so_far = text[start : word.start()]
             if so_far.strip() in ("", "a") and text[word.end() : word.end() + 1].isspace():
-                if difflib.get_close_matches(word[0], list(FUNCTIONS), cutoff=0.75):
+                if word[0] != "in" and difflib.get_close_matches(word[0], FUNCTIONS, cutoff=0.75):
                     refuse(CHANGERS, text[: word.end()])
                     raise UnknownName(word[0], self.letters)
                 start = word.end()

@@ -105,7 +105,14 @@ def _tidy(text: str, names: Collection[str]) -> str:
     text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
     text = re.sub(r"\b(?:np|numpy|math|cmath|sp|sym|sympy)\.(?=[A-Za-z])", "", text)
     text = re.sub(r"([^\W\d]\d*|\))\.(?=[*/^])", r"\1", text)  # MATLAB's x.^2
-    text = re.sub(r"(?<![^\W\d])ln(?=\d)", "ln ", text).replace("logbase(e)", "ln ")
+    # A point multiplies, on paper in much of Europe.
+    text = re.sub(r"(?<=[^\W\d]|\))\.(?=[^\W\d]\d*\b|\(|ln|sqrt|exp)", "*", text)
+    text = re.sub(r"(?<![^\W\d])root(?=[\d(])", "sqrt", text)
+    text = re.sub(r"([^\W\d])\(0\)", lambda m: m[1] + "0" if m[1] + "0" in names else m[0], text)
+    if "n" not in names:  # in many fonts, ln looks like In
+        text = re.sub(r"(?<![^\W\d])In(?=\()", "ln", text)
+    text = re.sub(r"(?<![^\W\d])i(\d*\.\d+)", r"\1i", text)
+    text = re.sub(r"(?<![^\W\d])(ln|sqrt)(?=\d)", r"\1 ", text).replace("logbase(e)", "ln ")
     return _unbarred(text).strip()
 
 

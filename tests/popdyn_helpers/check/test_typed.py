@@ -36,6 +36,29 @@ TYPED = [
       "3/40", "7.5 percent", "7.5*10^-2", "0.075 per year", "0.075 a year", r"\frac{3}{40}",
       "0.075 (7.5%)", "7.5% (0.075)", "0.075 (8%)", "75 per thousand", "75 per 1000", "0.075 per thousand lynx per year"],
      ["7.5", "75%", "0.075 or 7.5", "-7.5%"]),
+    (check.number("x"), 0.587,
+     ["0.587 (still below 1)", "0.587  r, per day", "0.587   a share between 0 and 1", "0.587 a probability",
+      "+0.587, so λ = 0.969", "0.587 (not enough to replace itself)", "0.587 -> declining", "0.587 I think",
+      "0.587 so it shrinks by 41% a year", "0.587 or 58.7%", "0.587 1/day", "0.587 d^-1", "0.587/a", "0.587 mg/L",
+      "0.587 3sf", "0.587 ✓", "I got 0.587", "0.587, lower than before", "0·587", "5.87 x 10-1", "5,87.10^-1",
+      "0.587 times per year", "0.587-fold", "0.587 years = 7 months", "7 months ≈ 0.587 years", "0.587 (no units)",
+      "0.587 [1/year]", "0.587 or so", "27 out of 46"],
+     ["0.587, 0.4 fish", "0.587 (0.4 is possible too)", "0.587 (I mean 0.4)", "0.587, scratch that", "0.587 so 0.4",
+      "0.587 then halve it", "0.587, which can't be right", "0.587, which is not the answer", "0.587, no idea",
+      "0.587, more than that", "0.587 < x", "0.587 minus the catch", "0.587 less than before", "0.587 no more",
+      "0.587 years = 900 days", "0.587  squared", "0.587 (below)", "0.587 × the rate", "w = 0.587 so T = 10.7"]),
+    (check.number("x"), 356, ["356 of the 1,322 meadows", "356 out of 1322", "356 d", "712 : 2", "2 * (170 + 8"],
+     ["356 out of 2"]),
+    (check.eigenvalues("x"), [-3 + 37**0.5, -3 - 37**0.5],
+     ["[-3+-sqrt37]", "-3 +- root(37)", "3.08, -9.08 -> saddle", "[3.08, -9.08] (one positive one negative)",
+      "λ1=3.08; λ2=-9.08", "[λ1 = 3,08; λ2 = -9,08]"], []),
+    (check.eigenvalues("x"), [-0.5 + 0.59j, -0.5 - 0.59j],
+     ["-0.5 +/- i0.59", "-0.5 + - 0.59i", "-0.5 + or - 0.59i", "-0.5 -+ 0.59i", "-0.5+0.59i and its conjugate",
+      "[-0.5+0.59i -0.5-0.59i]", "-0.5+0.59i\n-0.5-0.59i", "-0.5 ± 0.59i (negative real part so stable)"], []),
+    (check.formula("x", "c d k x"), "d/k*log(1 + k*x)", ["d/k In(1+kx)", "d/k*ln(1+kx", "d.ln(1 + k.x)/k", "d:k·ln(1+kx)"],
+     ["d/k*ln(1+kx) + C"]),
+    (check.point("x", "b d r s"), ("r - b*s/d", "s/(r + b)"),
+     ["(r - b.s/d ; s:(r + b))", "(r - (b x s)/d, s/(r+b)) so more prey and fewer predators"], []),
     (check.number("x"), -6, ["−6", "–6", "minus 6", "negative 6", "-2(3)", "-2rate", "-3J[0][1]", "⁻6"],
      ["6", "±6"]),
     (check.number("x"), 2 * math.pi / 480**0.5,
@@ -62,7 +85,8 @@ TYPED = [
     (check.eigenvalues("x"), [2j, -2j], ["2i and -2i (purely imaginary)"], ["2 and -2 (imaginary)"]),
     (check.numbers("x"), [1600], ["1,600"], []),
     (check.formula("x", "S0 H m"), "m*S0/(H + S0)^2", ["mSo/(H+So)^2", "M*s0./(h + S0).^2"], []),
-    (check.number("x"), 0, ["0 (collapses)", "zero", "0 fish", "0, it collapses"], ["not 0"]),
+    (check.number("x"), 0, ["0 (collapses)", "zero", "0 fish", "0, it collapses", "extinct", "0, no fish left",
+      "0 (starts below the lower equilibrium)"], ["not 0", "not extinct"]),
     (check.numbers("x"), [0, 1966],
      ["[0, 1,966]", "0 and 1966", "x = 0 or x = 1966", "x = 0, x = 1966", "{0; 1966}", "[0 1966]", "0 & 1966", "[0, 1966", "[0, 1966]]",
       "[0, 1966 salmon]", "0, 1966 salmon", "[0, 983(1 + ln(e))]", "(0, 1966)",
@@ -73,6 +97,7 @@ TYPED = [
       "(0,24, -0,24)", "[0.24 -0.24]", "(x, y) = (0.24, -0.24)", "c(0.24, -0.24)",
       "y = -0.24, x = 0.24", "0.24 at x = 700, -0.24 at x = 5300", "(0.24, -0.24) per year",
       "P=0.24 Q=-0.24", "c(S = 0.24, I = -0.24)", "(0,24|-0,24)", "[6/25 -0.08*rate]", "c(exp(ln(0.24)), -0.24)",
+      "(0.24, -0.24) = (P, Q)", "(0.24, -0.24)  per year: (with few lynx, with many)",
       "(0.24, -0.24), so T = 0.24(1.2)^n - 0.24(0.7)^n"],
      ["(-0.24, 0.24)", "(0.24, -0.24) or (1, 2)", "not (0.24, -0.24)", "-(0.24, -0.24)"]),
     (check.point("x"), (0.0219, 0.002),
@@ -90,7 +115,7 @@ TYPED = [
       "(0,0), (150,0) and (120,20)", "[(0, 0), (150, 0), (20 weasels, 120 voles)]",
       "[(0,0); (150,0); (120,20)]", "{'none': (0, 0), 'alone': (150, 0), 'both': (120, 20)}",
       "E0 = (0,0), E1 = (150,0), E2 = (120,20)", "[(0, 0) (150, 0) (120, 20)]",
-      "(0,0) or (150,0) or (120,20)"],
+      "(0,0) or (150,0) or (120,20)", "(0,0)\n(150,0)\n(120,20)", "origin, P1(150,0), P2(120,20)"],
      ["[(0, 0)]"]),
     (check.points("x"), [(0, 0), (1200, 35)], ["[(0, 0), (1,200, 35)]", "[(0,0), (1 200, 35)]"], []),
     (check.matrix("x"), [[0, -12], [0.025, 0]],
@@ -98,6 +123,7 @@ TYPED = [
       "{{0, -12}, {0.025, 0}}", "[[0 -12], [0.025 0]]", "[[0, -12],\n     [0,025, 0]]",
       "matrix(c(0, 0.025, -12, 0), nrow=2)", "rbind(c(0, -12), c(0.025, 0))",
       r"\begin{pmatrix} 0 & -12 \\ 0.025 & 0 \end{pmatrix}", "np.array([[0, -12], [1/40, 0]])",
+      "[0, -12]\n[0.025, 0]",
       "[[0, -12], [0.025, 0]] at (300, 50)", "[[0, -12], [2.5%, 0]]", "J = [[0, -12], [0.025, 0]]", "[[ 0. -12.]\n [ 0.025 0.]]"],
      ["[[0, -12], [0.025, 0]] at (3, 5), [[1, 0], [0, 1]] at (0, 0)", "[[0, 0], [0, 0]]", "[[0, 1], [1, 0]]"]),
     (check.eigenvalues("x"), [-1 + 2j, -1 - 2j],
@@ -137,7 +163,7 @@ TYPED = [
       "unstable node, saddle", "unstable node, maybe", "stable node, unstable node",
       "unstable node, although it looks like a saddle", "'unstable node' or 'saddle'"]),
     (check.classification("x"), "saddle", ["saddle (one stable and one unstable direction)"], []),
-    (check.classification("x"), "stable spiral", ["spirals inward", "spiral sink"], ["spirals out"]),
+    (check.classification("x"), "stable spiral", ["spirals inward", "spiral sink", "damped spiral"], ["spirals out"]),
     (check.stability("x"), "unstable",
      ["unstable", "unstable, by Hartman-Grobman", "Unstable since |slope| > 1", "repels", "unstabel", "unstable bc |slope|>1",
       "unstable (slope = -1.4)", "unstable - it moves away", "unstable, not stable"],
@@ -209,6 +235,10 @@ def test_right_forms_earn_everything_and_the_rest_nothing(question, key, right, 
         "x = 12; x",
         "x = 12\n7",
         "x = ...12",
+        "x = ...  # 12",
+        "x = ...\n12",
+        "x(t) = 12",
+        'x = "12  # a number, like "3"',
     ],
 )
 def test_a_line_that_fails_costs_no_other(cell):
@@ -245,8 +275,15 @@ def test_of_two_mistakes_within_the_tolerance_the_exact_one_is_named():
     assert mark.hints == ["This is exact."]
 
 
-def test_a_name_in_other_capitals_stands_in_only_for_a_blank():
+@pytest.mark.parametrize("comment", ["3 figures", "at t = 10", "a share between 0 and 1"])
+def test_a_comment_on_an_empty_gap_is_no_answer(comment):
+    assert from_cell(check.number("x"), f"x = ...  # {comment}", 3).status == "blank"
+
+
+def test_a_name_typed_otherwise_stands_in_only_for_a_blank():
     question = check.number("hopf_K")
+    assert from_cell(question, "hopf K = 12", 12).status == "right"
+    assert from_cell(question, "hopf_K == 5", 12, names={"hopf_K": 12}).status == "right"
     assert from_cell(question, "hopf_k = 12", 12).status == "right"
     assert from_cell(question, "hopf_K = 12\nhopf_k = 5", 12).status == "right"
     assert from_cell(question, "hopf_k = 5", 12, names={"hopf_K": 12}).status == "right"
