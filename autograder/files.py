@@ -2,15 +2,16 @@
 
 import fcntl
 import hashlib
+import json
 import os
 import secrets
 import shutil
 import stat
 import subprocess
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 
 def write_whole(path: Path, content: bytes, private_to: tuple[int, int] | None = None) -> None:
@@ -30,6 +31,22 @@ def write_whole(path: Path, content: bytes, private_to: tuple[int, int] | None =
     except BaseException:
         partial.unlink(missing_ok=True)
         raise
+
+
+def write_json(path: Path, value: object) -> None:
+    write_whole(path, json.dumps(value).encode())
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """One of our own files. Until it is first written, it is empty."""
+    return json.loads(path.read_bytes()) if path.exists() else {}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Each by its path within the folder."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
 
 
 @contextmanager

@@ -29,7 +29,7 @@ from autograder.authoring.statements import assigned
 from autograder.errors import CourseError
 from autograder.sandbox import judge_main, local
 from autograder.sandbox.shell import Shell, answer
-from popdyn_helpers import check
+from popdyn_helpers import check, formatting
 from popdyn_helpers.check.own import OwnNumbers
 from popdyn_helpers.check.scheme import Scheme
 from popdyn_helpers.check.variations import Variations
@@ -220,4 +220,4 @@ def rounded(value: Any, figures: int) -> Any:
         return tuple(rounded(part, figures) for part in value)
     if isinstance(value, complex):
         return complex(rounded(value.real, figures), rounded(value.imag, figures))
-    return float(f"{value:.{figures}g}") if isinstance(value, float) else value
+    return formatting.rounded(value, figures) if isinstance(value, float) else value

@@ -3,11 +3,12 @@
 import ast
 import re
 import textwrap
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
+
+from popdyn_helpers.notebook.statements import parse as parse_python
 
 MAGIC = re.compile(r"^([ \t]*)(?:%timeit\b|%time |%[%a-z]|!(?!=)|\?|[\w.]+\?\??$).*", re.MULTILINE)
 DEFINITION = re.compile(r"(?:def|class) +(\w+)|(\w+(?: *, *\w+)*) *(?::[\w ]+)?=(?!=)")
@@ -49,19 +50,11 @@ def assigned(source: str, *, imports: bool = False) -> set[str]:
 
 def parse(source: str) -> ast.Module | None:
     """The cell's syntax tree, with IPython's magics passed over, or None if it is not Python."""
-    if tree := _parse(source):
+    if tree := parse_python(source):
         return tree
     flush = textwrap.dedent(source) if source[:1].isspace() else source  # IPython allows an indent
     plain = MAGIC.sub(_without_magic, flush)
-    return None if plain == source else _parse(plain)
-
-
-def _parse(text: str) -> ast.Module | None:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return ast.parse(text)
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return None
+    return None if plain == source else parse_python(plain)
 
 
 def _without_magic(line: re.Match[str]) -> str:
@@ -146,7 +139,7 @@ def _describe(text: str, group: list[ast.stmt]) -> Statement:
         is_blank=bool(names.binds) and _is_all_gaps(value),
         is_import=all(isinstance(node, ast.Import | ast.ImportFrom) for node in group),
         is_definition=is_function and not names.reads,
-        is_magic=bool(MAGIC.search(text)) and _parse(text) is None,
+        is_magic=bool(MAGIC.search(text)) and parse_python(text) is None,
     )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from autograder.errors import CourseError
-from autograder.files import visible_files, write_whole
+from autograder.files import visible_files, write_json
 from popdyn_helpers.notebook import editions
 from popdyn_helpers.notebook.editions import Cell
 
@@ -75,7 +75,7 @@ def read(root: Path) -> Baseline:
 
 
 def write(root: Path, baseline: Baseline) -> None:
-    write_whole(root / FILE, json.dumps(baseline).encode())
+    write_json(root / FILE, baseline)
 
 
 def _of_file(path: Path) -> Any:

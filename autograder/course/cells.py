@@ -47,10 +47,14 @@ def require(key: str, known: Collection[str], where: str) -> str:
     return key
 
 
-def _by_key(gradebook: api.Gradebook, assignment: str, *kinds: Any, column: str) -> dict[str, Any]:
+def notebook_names(gradebook: api.Gradebook, assignment: str) -> dict[str, str]:
+    """By their ids in the database."""
     named = select(api.Notebook.id, api.Notebook.name).join(api.Assignment)
-    names = dict(gradebook.db.execute(named.where(api.Assignment.name == assignment)).all())
-    found = {}
+    return dict(gradebook.db.execute(named.where(api.Assignment.name == assignment)).all())
+
+
+def _by_key(gradebook: api.Gradebook, assignment: str, *kinds: Any, column: str) -> dict[str, Any]:
+    names, found = notebook_names(gradebook, assignment), {}
     for kind in kinds:
         query = select(kind.notebook_id, kind.name, kind.id, getattr(kind, column))
         for within, label, *row in gradebook.db.execute(query.where(kind.notebook_id.in_(names))):

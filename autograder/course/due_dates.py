@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from nbgrader.api import Assignment, Gradebook, MissingEntry
 from sqlalchemy import Column, DateTime, MetaData, String, Table, delete, insert, inspect, select
 
-from autograder.course import cells, editing, journal, locks
+from autograder.course import cells, editing, journal
 from autograder.course.folder import Course
 from autograder.course.settings import LatePolicy
 from autograder.errors import CourseError
@@ -87,7 +87,7 @@ def _agree_on_date(course: Course, gradebook: Gradebook, entry: Assignment) -> N
     name = entry.name
     if _given(gradebook, name) == [entry.duedate] == [_utc(course.settings.due(name))]:
         return
-    with locks.held(course, "dates"):
+    with course.lock("dates"):
         gradebook.db.commit()  # to see what another process did meanwhile
         given, typed = _given(gradebook, name), entry.duedate
         # Nothing was given to a new assignment, or in a gradebook from before the table.
@@ -140,8 +140,7 @@ def _same(one: datetime | None, other: datetime | None) -> bool:
 
 def unused_extensions(course: Course, assignment: str) -> list[str]:
     """A note for each id with an extension that is on no roster and submitted nothing."""
-    with course.gradebook() as gradebook:
-        known = [student.id for student in gradebook.students] + course.submitters(assignment)
+    known = course.roster() + course.submitters(assignment)
     extended = course.settings.extensions.get(assignment, {})
     return [
         f"course.toml: extensions.{assignment}.{student} names nobody in the course. Check the id."

@@ -14,7 +14,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from autograder.course import locks, settings
+from autograder.course import settings
 from autograder.course.folder import Course
 from autograder.errors import CourseError
 from autograder.files import write_whole
@@ -30,7 +30,7 @@ def change(course: Course, changes: Changes | Callable[[Course], Changes]) -> Co
     nobody else's edit can come between the reading and the writing.
     """
     path = (course.root / "course.toml").resolve()
-    with locks.held(course, "settings"):
+    with course.lock("settings"):
         course = Course.open(course.root)
         text = settings.toml_text(path)
         for key, value in (changes(course) if callable(changes) else changes).items():

@@ -1,10 +1,11 @@
 """A teaching folder: a plain nbgrader course, and its settings."""
 
+import fcntl
 import logging
 import os
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -99,6 +100,27 @@ class Course:
             os.environ["PATH"] = os.pathsep.join([scripts, path])
         with Gradebook(self.coursedir.db_url, self.settings.id) as gradebook:
             yield gradebook
+
+    @contextmanager
+    def lock(self, name: str, waiting: Callable[[], object] | None = None) -> Iterator[None]:
+        """One process at a time. The system frees a lock however its holder ends.
+
+        Calls `waiting` if another has the lock. Taking a lock that one holds waits forever.
+        """
+        self.state.mkdir(mode=0o700, exist_ok=True)
+        with open(self.state / f"{name}.lock", "a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                if waiting:
+                    waiting()
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+    def roster(self) -> list[str]:
+        """The ids of the students in the gradebook."""
+        with self.gradebook() as gradebook:
+            return [student.id for student in gradebook.students]
 
     def assignments(self) -> list[str]:
         return lessons_in(self.root / "source")

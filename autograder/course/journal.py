@@ -4,18 +4,16 @@ import json
 from contextlib import suppress
 from datetime import UTC, datetime
 
-from autograder.course import locks
 from autograder.course.folder import Course
-from autograder.files import read_regular, write_whole
+from autograder.files import read_regular, write_json
 
 KEPT = 200
 
 
 def note(course: Course, text: str) -> None:
-    with locks.held(course, "journal"):
+    with course.lock("journal"):
         entries = [(datetime.now(UTC), text), *recent(course)][:KEPT]
-        stored = [(time.isoformat(), text) for time, text in entries]
-        write_whole(course.state / "journal.json", json.dumps(stored).encode())
+        write_json(course.state / "journal.json", [(at.isoformat(), text) for at, text in entries])
 
 
 def recent(course: Course) -> list[tuple[datetime, str]]:

@@ -15,7 +15,7 @@ from traitlets.config import Config
 
 from autograder.course.folder import Course
 from autograder.errors import CourseError
-from autograder.files import digest, write_whole
+from autograder.files import digest, write_json
 
 
 def expand(source: Path, notebook: NotebookNode, config: Config) -> NotebookNode:
@@ -81,7 +81,7 @@ def keep(file: Path, source: NotebookNode, master: NotebookNode) -> None:
         file.unlink(missing_ok=True)
     else:
         metadata = {**master.metadata, "made_from": _code(source)}
-        write_whole(file, json.dumps({**master, "metadata": metadata}).encode())
+        write_json(file, {**master, "metadata": metadata})
 
 
 def is_made_from(master: NotebookNode, source: NotebookNode) -> bool:

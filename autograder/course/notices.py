@@ -11,10 +11,9 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from autograder.course import locks
 from autograder.course.folder import Course
 from autograder.errors import CourseError
-from autograder.files import read_regular, write_whole
+from autograder.files import read_json, read_regular, write_whole
 from popdyn_helpers.notebook import editions
 from popdyn_helpers.notebook.corrections import USUAL_EXCHANGE
 
@@ -25,8 +24,7 @@ PADDED = 4096  # so that a file's size does not tell who has an extension
 
 def hub_accounts(root: Path) -> dict[str, str]:
     """The id of each person for whom `popdyn hub` made an account, by its Unix name."""
-    path = root / ACCOUNTS
-    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    return read_json(root / ACCOUNTS)
 
 
 def post(course: Course) -> None:
@@ -38,7 +36,7 @@ def post(course: Course) -> None:
     if not released:
         return
     try:
-        with locks.held(course, "notices"):
+        with course.lock("notices"):
             _make(folder, 0o755)
             own = _post_extensions(course, folder / "own")
             for name in released:

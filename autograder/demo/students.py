@@ -15,6 +15,7 @@ from nbgrader.exchange.default import ExchangeSubmit
 from autograder.authoring.lesson import Lesson, grade_id, is_answer
 from autograder.authoring.solutions import rounded, run_solutions
 from autograder.course import Course
+from autograder.files import write_files
 from popdyn_helpers import check
 from popdyn_helpers.check.scheme import Scheme
 
@@ -99,11 +100,8 @@ def submit(
 ) -> None:
     """Submits these files. `home` keeps the student's copy, which fetching feedback needs."""
     with tempfile.TemporaryDirectory() as scratch:
-        for name, data in files.items():
-            path = Path(scratch, assignment, name)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(data)
-        Path(scratch, assignment).mkdir(exist_ok=True)
+        Path(scratch, assignment).mkdir()
+        write_files(Path(scratch, assignment), files)
         coursedir = course.coursedir
         coursedir.assignment_id, coursedir.student_id = assignment, student
         step = _SubmitAt(

@@ -5,7 +5,6 @@ nbgrader believes. They can also leave links in it, which nbgrader's own copy wo
 """
 
 import hashlib
-import json
 import os
 import pwd
 import shutil
@@ -23,7 +22,12 @@ from nbgrader.utils import parse_utc
 
 from autograder.course import Course, due_dates, notices
 from autograder.exchange import timestamps
-from autograder.files import digest, open_unfollowed, write_whole
+from autograder.files import (
+    digest,
+    open_unfollowed,
+    read_json,
+    write_json,
+)
 
 ACCOUNTS = notices.ACCOUNTS
 hub_accounts = notices.hub_accounts
@@ -57,7 +61,7 @@ class CollectByOwner(ExchangeCollect):
         # Restoring a backup of the exchange moves every time on, and must make nobody late. So
         # each folder's digest is kept with the time at which it was first seen to hold that.
         log = Path(self.coursedir.root, ".popdyn", f"attempts-{self.coursedir.assignment_id}.json")
-        self.seen: dict[str, list[str]] = json.loads(log.read_bytes()) if log.exists() else {}
+        self.seen: dict[str, list[str]] = read_json(log)
         self.attempts: dict[str, Attempt] = {}
         for folder in sorted(inbound.iterdir()):
             if f"+{self.coursedir.assignment_id}+" not in folder.name:
@@ -72,7 +76,7 @@ class CollectByOwner(ExchangeCollect):
             wanted = chosen == attempt.student or fnmatchcase(attempt.student, chosen)
             if wanted and (last is None or self._rank(attempt) > self._rank(last)):
                 self.attempts[attempt.student] = attempt
-        write_whole(log, json.dumps(self.seen).encode())
+        write_json(log, self.seen)
 
     def copy_files(self) -> None:
         for student, attempt in sorted(self.attempts.items()):

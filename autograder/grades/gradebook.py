@@ -15,7 +15,7 @@ from sqlalchemy import insert, select, text, update
 
 from autograder.course import Course
 from autograder.course.notebooks import cell_key
-from autograder.files import read_regular, remove_tree
+from autograder.files import read_regular, remove_tree, write_files
 from autograder.grades import fingerprint, records
 
 # Without these, each of nbgrader's totals scans every grade of the class.
@@ -173,10 +173,8 @@ class GradeWriter:
         notebook = self.notebook(plan.student)
         draft = self.course.state / "draft"
         remove_tree(draft)
-        draft.mkdir(parents=True)
         files = {f"{name}.ipynb": json.dumps(r.notebook).encode() for name, r in results.items()}
-        for name, content in (files | plan.receipts).items():
-            (draft / name).write_bytes(content)
+        write_files(draft, files | plan.receipts)
         notebook.parent.parent.mkdir(parents=True, exist_ok=True)
         remove_tree(notebook.parent)
         shutil.move(draft, notebook.parent)

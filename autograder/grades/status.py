@@ -10,7 +10,7 @@ from nbgrader import api
 from sqlalchemy import select
 
 from autograder.course import Course, due_dates
-from autograder.course.cells import counted
+from autograder.course.cells import counted, notebook_names
 from autograder.course.notebooks import cell_key
 from autograder.errors import CourseError
 from autograder.grades import fingerprint, records, rubric
@@ -91,9 +91,7 @@ def standings(course: Course, assignment: str, student: str | None = None) -> li
     course.require(assignment)
     with course.gradebook() as gradebook:
         rubric.follow(course, gradebook, assignment, student)
-        due_dates.apply(
-            course, gradebook, assignment, student
-        )  # manual marks move a capped penalty
+        due_dates.apply(course, gradebook, assignment, student)  # marks move a capped penalty
         names = {
             row.id: " ".join(filter(None, (row.first_name, row.last_name)))
             for row in gradebook.db.execute(
@@ -176,8 +174,7 @@ def _entries(
             query = query.where(work.student_id == student)
         return gradebook.db.execute(query.where(api.Assignment.name == assignment))
 
-    named = select(api.Notebook.id, api.Notebook.name).join(api.Assignment)
-    names = dict(gradebook.db.execute(named.where(api.Assignment.name == assignment)).all())
+    names = notebook_names(gradebook, assignment)
     grade, cell = api.Grade, api.BaseCell
     place = (notebook.notebook_id, cell.name)
     cells: dict[str, dict[str, CellGrade]] = defaultdict(dict)

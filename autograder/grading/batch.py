@@ -10,7 +10,7 @@ from functools import cache, partial
 
 from sqlalchemy.exc import DatabaseError
 
-from autograder.course import Course, due_dates, locks
+from autograder.course import Course, due_dates
 from autograder.errors import CourseError
 from autograder.grades import fingerprint, records
 from autograder.grades.gradebook import GradeWriter
@@ -24,6 +24,7 @@ from autograder.grading.summary import Summary
 from autograder.sandbox.fork_server import GO_ON, ForkServer
 
 log = logging.getLogger(__name__)
+WAITING = "Another grader is at work in this course. Waiting for it to finish."
 
 
 def _quiet(*_: object) -> None:
@@ -50,8 +51,9 @@ def grade(
     students = _students(course, name, students)
     options.require_supported(course.config)
     summary = Summary(name)
+    turn = course.lock("grading", lambda: notify(WAITING))
     try:
-        with _turn(course, notify), course.gradebook() as gradebook, ExitStack() as stack:
+        with turn, course.gradebook() as gradebook, ExitStack() as stack:
             keys = key.load_all(course, gradebook, name)
             writer = GradeWriter(course, gradebook, name)
             due = students if force else _due(course, keys, writer, students, summary)
@@ -88,11 +90,6 @@ def _students(course: Course, name: str, wanted: list[str] | None) -> list[str]:
     if absent := sorted(set(wanted or ()) - set(students)):
         raise CourseError(f"There is no submission of {name} from {absent[0]!r} in submitted/.")
     return students if wanted is None else wanted
-
-
-def _turn(course: Course, notify: Callable[[str], object]) -> AbstractContextManager[None]:
-    waiting = "Another grader is at work in this course. Waiting for it to finish."
-    return locks.held(course, "grading", lambda: notify(waiting))
 
 
 def _due(

@@ -67,8 +67,6 @@ def _chosen(converter: Autograde, course: Course, name: str) -> list[str]:
         for student in course.submitters(name)
         if fnmatchcase(student, places.student_id) and student not in excluded
     ]
-    if not converter.create_student:
-        with course.gradebook() as gradebook:
-            if unknown := set(students) - {student.id for student in gradebook.students}:
-                raise CourseError(f"The gradebook has no student {', '.join(sorted(unknown))}.")
+    if not converter.create_student and (unknown := set(students) - set(course.roster())):
+        raise CourseError(f"The gradebook has no student {', '.join(sorted(unknown))}.")
     return students

@@ -55,7 +55,7 @@ def find(site: Site, person: str) -> pwd.struct_passwd | None:
 
 def is_enrolled(site: Site, person: str) -> bool:
     """An account outlasts its owner's place in the course, but no longer opens the hub."""
-    return login(person) in {*map(login, _students(site)), *staff(site)}
+    return login(person) in {*map(login, site.course.roster()), *staff(site)}
 
 
 def staff(site: Site) -> set[str]:
@@ -74,14 +74,9 @@ def recognize(site: Site, name: str) -> str | None:
     return login(found[0]) if len(found) == 1 else None
 
 
-def _students(site: Site) -> list[str]:
-    with site.course.gradebook() as gradebook:
-        return [student.id for student in gradebook.students]
-
-
 def people(site: Site) -> dict[str, str]:
     """The id of each person who should have an account, by Unix name."""
-    settings, students = site.course.settings, _students(site)
+    settings, students = site.course.settings, site.course.roster()
     taken = {account.pw_name for account in pwd.getpwall()}
     wanted: dict[str, str] = {}
     named = sorted(staff(site)) if settings.lti else (*settings.instructors, *settings.assistants)
@@ -123,7 +118,7 @@ class Follower:
             return
         self.due = time.monotonic() + 5
         try:
-            students = _students(self.site)
+            students = self.site.course.roster()
             if students != self.served and (new := ensure(self.site, people(self.site))):
                 self.say(f"New accounts: {listed(new)}.")
             self.served = students

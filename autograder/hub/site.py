@@ -9,6 +9,7 @@ from pathlib import Path
 
 from autograder.course import Course
 from autograder.course.settings import Settings
+from autograder.files import write_files
 from autograder.lms.people import state_folder
 
 
@@ -164,6 +165,4 @@ def _configure_students(site: Site, exchange: Path) -> None:
     }
     for name in ("popdyn_server.py", "sitecustomize.py"):
         files[f"{site.modules.name}/{name}"] = (FOR_STUDENTS / name).read_text()
-    for name, text in files.items():
-        (site.jupyter / name).parent.mkdir(parents=True, exist_ok=True)
-        (site.jupyter / name).write_text(text)
+    write_files(site.jupyter, {name: text.encode() for name, text in files.items()})

@@ -1,12 +1,11 @@
 """What an assignment is out of in the LMS, which takes the points that it is given as they are."""
 
-import json
 import re
 import unicodedata
 from pathlib import Path
 
 from autograder.course import Course
-from autograder.files import write_whole
+from autograder.files import read_json, write_json
 from autograder.lms.people import state_folder
 
 
@@ -23,11 +22,11 @@ def read_maximum(text: str) -> float | None:
 
 def in_moodle(course: Course) -> dict[str, float]:
     """By assignment, as the last worksheet that was given for it had them."""
-    return json.loads(_path(course).read_bytes()) if _path(course).exists() else {}
+    return read_json(_path(course))
 
 
 def remember(course: Course, name: str, maximum: float) -> None:
-    write_whole(_path(course), json.dumps(in_moodle(course) | {name: maximum}).encode())
+    write_json(_path(course), in_moodle(course) | {name: maximum})
 
 
 def _path(course: Course) -> Path:

@@ -3,7 +3,6 @@
 The gradebook is the roster. What it has no column for is kept in .popdyn/lms/roster.json.
 """
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -11,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from autograder.course import Course
-from autograder.files import write_whole
+from autograder.files import read_json, write_json
 from autograder.lms.table import squash
 
 # The fields of a Person that are columns of nbgrader's Student, and their names there.
@@ -59,12 +58,11 @@ def state_folder(course: Course) -> Path:
 
 
 def recall(course: Course) -> Remembered:
-    path = state_folder(course) / "roster.json"
-    return Remembered(**json.loads(path.read_bytes())) if path.exists() else Remembered()
+    return Remembered(**read_json(state_folder(course) / "roster.json"))
 
 
 def remember(course: Course, remembered: Remembered) -> None:
-    write_whole(state_folder(course) / "roster.json", json.dumps(asdict(remembered)).encode())
+    write_json(state_folder(course) / "roster.json", asdict(remembered))
 
 
 def enrolled(course: Course) -> dict[str, Person]:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from autograder.course import Course
 from autograder.course.groups import receipts_folder
 from autograder.exchange import timestamps
-from autograder.files import write_whole
+from autograder.files import write_json
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,7 @@ class Receipt:
 
 
 def save(course: Course, name: str, student: str, receipt: Receipt) -> None:
-    path = receipts_folder(course, name) / f"{student}.json"
-    write_whole(path, json.dumps(asdict(receipt)).encode())
+    write_json(receipts_folder(course, name) / f"{student}.json", asdict(receipt))
 
 
 def current(course: Course, name: str) -> dict[str, Receipt]:

@@ -1,11 +1,14 @@
 """What feedback and the report share: one frame, one style, and text made safe to show."""
 
+import base64
+import hashlib
 from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from autograder import wording
 from autograder.pages import markup
@@ -15,6 +18,14 @@ def render(template: str, **values: Any) -> str:
     """A page from a template, named by its path in this package, such as "report/term.html"."""
     page = _environment().get_template(template).render(values)
     return page.encode(errors="replace").decode()  # a file name can hold a lone surrogate
+
+
+@cache
+def script(*names: str) -> dict[str, str]:
+    """For a page's frame: these files as one script, and the hash by which it alone may run."""
+    text = "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in names)
+    digest = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+    return {"script": Markup(text), "script_hash": digest}
 
 
 def number(value: float) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from autograder.course.folder import lessons_in
 from autograder.course.notebooks import notebooks_in, sources_in
 from autograder.errors import CourseError
+from autograder.files import write_files
 from autograder.release import student_version
 
 
@@ -38,9 +39,7 @@ def write(sources: Path, releases: Path) -> None:
     """Makes `releases` hold the student versions and nothing else."""
     _require_only_releases(sources, releases)
     wanted = expected(sources)
-    for name, data in wanted.items():
-        (releases / name).parent.mkdir(parents=True, exist_ok=True)
-        (releases / name).write_bytes(data)
+    write_files(releases, wanted)
     student_version.remove_all_but(releases, set(wanted))
 
 

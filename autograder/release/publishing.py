@@ -22,7 +22,12 @@ from autograder.authoring.lesson import Lesson
 from autograder.course import Course, due_dates, masters, notices
 from autograder.course.notebooks import cell_key
 from autograder.errors import CourseError
-from autograder.files import remove_tree, visible_files, write_whole
+from autograder.files import (
+    read_json,
+    remove_tree,
+    visible_files,
+    write_json,
+)
 from autograder.release import student_version, telling
 
 # Made-up ids, enough of them to notice a change to one rare choice of one number.
@@ -133,9 +138,7 @@ class Generator(NotebookExporter):
             for path, master in self.masters.items():
                 kept = masters.path(course, name, path.stem)
                 masters.keep(kept, Lesson.read(path).notebook, master)
-            _store(course, name, numbers)
-            with course.gradebook() as gradebook:
-                due_dates.apply(course, gradebook, name)  # so that the Formgrader shows the date
+            _note_release(course, name, numbers)
 
 
 @contextmanager
@@ -188,9 +191,7 @@ class KeepNumbers(NbGraderPreprocessor):
         name = resources["nbgrader"]["assignment"]
         numbers = _numbers(course, name)
         _require_same_numbers(course, name, numbers)
-        _store(course, name, numbers)
-        with course.gradebook() as gradebook:
-            due_dates.apply(course, gradebook, name)  # so that the Formgrader shows the due date
+        _note_release(course, name, numbers)
         return nb, resources
 
 
@@ -198,21 +199,17 @@ def _record(course: Course, name: str) -> Path:
     return course.state / "released" / f"{name}.json"
 
 
-def _stored(course: Course, name: str) -> Numbers:
-    path = _record(course, name)
-    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
-
-
-def _store(course: Course, name: str, numbers: Numbers) -> None:
-    write_whole(_record(course, name), json.dumps(numbers).encode())
+def _note_release(course: Course, name: str, numbers: Numbers) -> None:
+    write_json(_record(course, name), numbers)
+    with course.gradebook() as gradebook:
+        due_dates.apply(course, gradebook, name)  # so that the Formgrader shows the due date
 
 
 def _numbers(course: Course, name: str) -> Numbers:
     """Each student's numbers as the source now gives them, in the form in which they are stored."""
-    with course.gradebook() as gradebook:
-        roster = [student.id for student in gradebook.students]
     lessons = {each: Lesson.read(path) for each, path in course.sources(name).items()}
-    students = dict.fromkeys([*roster, *course.submitters(name), *_stored(course, name), *PROBES])
+    earlier = read_json(_record(course, name))
+    students = dict.fromkeys([*course.roster(), *course.submitters(name), *earlier, *PROBES])
     numbers: Numbers = {student: {} for student in students}
     for each, lesson in lessons.items():
         if not any("own_numbers" in cell.source for cell in lesson.notebook.cells):
@@ -225,7 +222,7 @@ def _numbers(course: Course, name: str) -> Numbers:
 
 
 def _require_same_numbers(course: Course, name: str, numbers: Numbers) -> None:
-    stored = _stored(course, name)
+    stored = read_json(_record(course, name))
     for student in sorted(stored, key=PROBES.__contains__):  # a real student is the best example
         for key, old in stored[student].items():
             new = numbers[student].get(key, "nothing")

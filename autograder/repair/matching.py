@@ -106,13 +106,13 @@ def _gap(pieces: list[Piece], slot: Slot) -> list[Piece]:
     return gap
 
 
-def _missing(pieces: list[Piece], slots: list[Slot]) -> list[Slot]:
+def unfilled(pieces: list[Piece], slots: list[Slot]) -> list[Slot]:
     filled = {piece.slot for piece in pieces}
     return [slot for slot in slots if slot not in filled]
 
 
 def _by_likeness(pieces: list[Piece], slots: list[Slot]) -> None:
-    for slot in _missing(pieces, slots):
+    for slot in unfilled(pieces, slots):
         best, text = ALIKE - 1.0, slot.source[:COMPARED]
         # A question may have been moved as well as reworded.
         near = pieces if slot.is_heading else _gap(pieces, slot)
@@ -132,7 +132,7 @@ def _by_likeness(pieces: list[Piece], slots: list[Slot]) -> None:
 
 def _by_names(pieces: list[Piece], lesson: Outline, role: Role) -> None:
     graded = frozenset().union(*(slot.names for slot in lesson.having(Role.ANSWER)))
-    for slot in _missing(pieces, lesson.having(role)):
+    for slot in unfilled(pieces, lesson.having(role)):
         near = [piece for piece in _gap(pieces, slot) if piece.is_code]
         giving = [piece for piece in near if lesson.answered(piece) & slot.names]
         # A cell that answers another question as well may only be borrowing the name.

@@ -14,6 +14,7 @@ from autograder.repair import answers, placing, sorting, supplying
 from autograder.repair.choosing import Candidate, choose
 from autograder.repair.files import Contents, File, beside, survey
 from autograder.repair.inert import inert
+from autograder.repair.matching import unfilled
 from autograder.repair.outline import Outline, Piece, Role, listed, outline
 from autograder.repair.reading import Cell, lookup
 from autograder.repair.refusal import SetAside, quoted
@@ -93,8 +94,7 @@ def _arrival(chosen: Candidate, lesson: Outline, filename: str | None) -> list[s
             "The cells had lost their grading labels, as they can in another editor, "
             "and were matched to the questions by their content."
         )
-    filled = {piece.slot for piece in chosen.pieces}
-    if missing := [slot for slot in lesson.having(Role.ANSWER) if slot not in filled]:
+    if missing := unfilled(chosen.pieces, lesson.having(Role.ANSWER)):
         sentences.append(f"No answer cell was found for {listed(missing)}, so one was put back.")
     return sentences
 

@@ -14,6 +14,7 @@ from typing import Any
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import display
 
+from autograder.files import write_files
 from autograder.sandbox import judge_main, values
 from autograder.sandbox.channel import Message
 from autograder.sandbox.limits import Limits
@@ -94,9 +95,7 @@ def shells(files: Mapping[str, bytes], draws: bool = False) -> Iterator[tuple[Sh
 def _scratch(files: Mapping[str, bytes]) -> Iterator[None]:
     path, known = list(sys.path), set(sys.modules)
     with tempfile.TemporaryDirectory(prefix="popdyn-") as folder, chdir(folder):
-        for name, content in files.items():
-            Path(name).parent.mkdir(parents=True, exist_ok=True)
-            Path(name).write_bytes(content)
+        write_files(Path(folder), files)
         add_to_path(folder)
         try:
             yield

@@ -11,7 +11,7 @@ from typing import Any
 from autograder.authoring import solutions
 from autograder.authoring.lesson import Lesson, grade_id
 from autograder.authoring.verify import verify
-from autograder.course import Course, baseline, init, locks
+from autograder.course import Course, baseline, init
 from autograder.errors import CourseError
 from autograder.files import digest_folder, write_whole
 from autograder.grades import fingerprint
@@ -95,7 +95,7 @@ def apply(course: Course, plans: Sequence[Plan]) -> Path:
     """Returns the folder that holds the lessons as they were."""
     backup = course.state / "before-update" / f"{datetime.now():%Y-%m-%d_%H%M%S}"
     try:
-        with locks.held(course, "grading"):
+        with course.lock("grading"):
             base, source = baseline.read(course.root), course.root / "source"
             taken = [each for each in plans if not each.held]
             if edited := [p.name for p in taken if digest_folder(source / p.name) != p.seen]:

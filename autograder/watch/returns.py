@@ -1,6 +1,5 @@
 """Whose feedback goes out without being asked for, by `[feedback]` in course.toml."""
 
-import json
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -9,7 +8,7 @@ from autograder import lms, pages
 from autograder.course import Course
 from autograder.course.settings import AT_ONCE, BY_HAND
 from autograder.errors import CourseError
-from autograder.files import digest, write_whole
+from autograder.files import digest, read_json, write_json
 from autograder.grades import fingerprint
 from autograder.grades.status import Standing, standings
 from autograder.pages.feedback.returning import can_fetch, give
@@ -110,8 +109,7 @@ def _path(course: Course, name: str) -> Path:
 def _read(course: Course, name: str) -> dict[str, Sent]:
     path = _path(course, name)
     try:
-        stored = json.loads(path.read_bytes()) if path.exists() else {}
-        return {who: Sent(**sent) for who, sent in stored.items()}
+        return {who: Sent(**sent) for who, sent in read_json(path).items()}
     except (ValueError, TypeError, AttributeError):
         raise CourseError(
             f"{path} is damaged. Restore it, or delete it to count attempts anew."
@@ -119,5 +117,4 @@ def _read(course: Course, name: str) -> dict[str, Sent]:
 
 
 def _write(course: Course, name: str, book: dict[str, Sent]) -> None:
-    stored = {who: vars(sent) for who, sent in book.items()}
-    write_whole(_path(course, name), json.dumps(stored).encode())
+    write_json(_path(course, name), {who: vars(sent) for who, sent in book.items()})

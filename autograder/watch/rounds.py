@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from autograder.course import Course, due_dates, journal, locks, notices
+from autograder.course import Course, due_dates, journal, notices
 from autograder.course.settings import BY_HAND, Settings
 from autograder.errors import CourseError
 from autograder.exchange.collect import collect
@@ -34,7 +34,7 @@ class Watcher:
         now = now or datetime.now(UTC)
         with self._trying("course.toml"):
             course = Course.open(self.root)
-            with locks.held(course, "watch"):
+            with course.lock("watch"):
                 with self._trying("due dates"):
                     due_dates.take_in_changes(course)
                     notices.post(course)
@@ -62,7 +62,7 @@ class Watcher:
         self._seen[name] = [*earlier[-1:], signs]
 
     def _collect(self, course: Course, name: str) -> None:
-        with locks.held(course, "grading"):
+        with course.lock("grading"):
             found = collect(course, name, expected=False)
         if arrived := sorted(found.new + found.replaced):
             self._tell(f"Collected {name} from {listed(arrived, 8)}.")

@@ -13,7 +13,7 @@ from typing import Any
 
 from autograder.course import Course
 from autograder.errors import CourseError
-from autograder.files import locked, write_whole
+from autograder.files import locked, read_json, write_whole
 from autograder.lms import people
 from autograder.lms.people import Person, unpadded
 
@@ -50,7 +50,7 @@ def _path(course: Course) -> Path:
 
 
 def recall(course: Course) -> Link:
-    stored = json.loads(_path(course).read_bytes()) if _path(course).exists() else {}
+    stored = read_json(_path(course))
     known = {user: Member(**member) for user, member in stored.pop("members", {}).items()}
     return Link(**stored, members=known)
 

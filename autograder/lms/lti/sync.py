@@ -18,6 +18,7 @@ from pylti1p3.lineitem import LineItem
 from pylti1p3.names_roles import NamesRolesProvisioningService
 
 from autograder.course import Course
+from autograder.files import read_json
 from autograder.grades.status import Standing, standings
 from autograder.lms import people
 from autograder.lms.lti import members
@@ -86,7 +87,7 @@ class _Lesson:
         self.course, self.service, self.link, self.name = course, service, link, name
         self.path: Path = people.state_folder(course) / "lti-sent.json"
         # For each column: the lesson that we made it for, if we did, and what each user has there.
-        self.sent: dict[str, Any] = json.loads(self.path.read_bytes()) if self.path.exists() else {}
+        self.sent: dict[str, Any] = read_json(self.path)
 
     def push(self) -> Iterator[str]:
         now = datetime.now(UTC)

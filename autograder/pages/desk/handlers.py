@@ -1,20 +1,17 @@
 """The desk's addresses, and who may use them. All that can be slow runs off the event loop."""
 
 import asyncio
-import base64
-import hashlib
 import json
 import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from jupyter_server.base.handlers import JupyterHandler
-from markupsafe import Markup
 from tornado import web
 
 from autograder import pages
@@ -96,13 +93,11 @@ class Page(Handler):
         if form.fields.pop("token", None):  # the cookie is set, so keep it out of the history
             return self.redirect(f"{home}{page}?{urlencode(form.fields, True)}".rstrip("?"))
         page = page or "home"
-        script, script_hash = _script()
         shared = {
             "url": lambda place="", **query: f"{home}{place}?{urlencode(query)}".rstrip("?"),
             "file": lambda path: f"{home}files/{quote(path, errors='surrogateescape')}",
             "xsrf": self.xsrf_token.decode(),
-            "script": script,
-            "script_hash": script_hash,
+            **pages.script("desk/desk.js", "desk/mark.js"),
             "job": self.desk.running.unfinished(),
             "can_reset": "popdyn_reset_password" in self.settings,
             "formgrader": f"{self.base_url}formgrader" * ("nbgrader_formgrader" in self.settings),
@@ -176,10 +171,3 @@ def routes(base_url: str, root: str) -> list[tuple[str, type[Handler], dict[str,
     }
     given = {"desk": Desk(root)}
     return [(f"{re.escape(base_url)}desk{end}", kind, given) for end, kind in patterns.items()]
-
-
-@cache
-def _script() -> tuple[Markup, str]:
-    files = (Path(__file__).with_name(name) for name in ("desk.js", "mark.js"))
-    script = "\n".join(file.read_text(encoding="utf-8") for file in files)
-    return Markup(script), base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from autograder import lms
-from autograder.course import Course, editing, locks
+from autograder.course import Course, editing
 from autograder.errors import CourseError
 from autograder.exchange import by_hand
 from autograder.exchange.collect import collect
@@ -43,7 +43,7 @@ class Job:
 
     def turn(self, text: str) -> Any:
         self.step(text)
-        return locks.held(self.course, "grading", lambda: self.step("Waiting for another grader"))
+        return self.course.lock("grading", lambda: self.step("Waiting for another grader"))
 
     def say(self, *lines: str) -> None:
         self.lines += [line.replace(f"{self.course.root}/", "").strip() for line in lines]

@@ -64,7 +64,7 @@ def give(
     for standing in everyone:
         if standing.status in ("ungraded", "missing"):  # an earlier page no longer tells the truth
             remove_tree(folder.path(course, name, standing.student))
-    notes = _notes(course, name, chosen) + _still_working(course, name, everyone)
+    notes = _notes(name, chosen) + _still_working(course, name, everyone)
     if not send:
         return Given(
             pages, [], None, [*notes, f"Nothing was returned. Next: popdyn feedback {name}"]
@@ -99,7 +99,7 @@ def _release(course: Course, name: str, students: list[str]) -> None:
     narrowed.exchange("ReleaseFeedback", name)
 
 
-def _notes(course: Course, name: str, chosen: list[Standing]) -> list[str]:
+def _notes(name: str, chosen: list[Standing]) -> list[str]:
     advice = {
         "unmarked": "still to be marked, so the page gives a score so far",
         "set_aside": "set aside, so the page says why there is no grade",

@@ -1,15 +1,11 @@
 """One page for the instructor, on an assignment or on the term. See docs/feedback.md."""
 
-import base64
-import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from urllib.parse import quote
-
-from markupsafe import Markup
 
 from autograder import copying, pages
 from autograder.course import Course
@@ -55,7 +51,6 @@ def write(course: Course, name: str | None = None, output: Path | None = None) -
         return quote(os.fsencode(os.path.relpath(page, path.parent))) if page.is_file() else None
 
     copied = copying.find(course, name) if name else []
-    script = Path(__file__).with_name("table.js").read_text(encoding="utf-8")
     html = pages.render(
         "report/assignment.html" if name else "report/term.html",
         course=course.settings.name,
@@ -67,8 +62,7 @@ def write(course: Course, name: str | None = None, output: Path | None = None) -
         link=link,
         statuses=STATUSES,
         fewest=statistics.FEWEST,
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **pages.script("report/table.js"),
     )
     try:
         write_whole(path, html.encode())
