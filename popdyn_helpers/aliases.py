@@ -84,7 +84,7 @@ MOVED: dict[str, str] = {
     "autograder.lms.decoding": "autograder.decoding",
     "autograder.lms.headings": "autograder.lms.table",
     "autograder.lms.ids": "autograder.lms.people",
-    "autograder.lms.mixup": "autograder.lms.wrong_lesson",
+    "autograder.lms.mixup": "autograder.lms.collect",
     "autograder.records": "autograder.grades.records",
     "autograder.rehearsal": "autograder.authoring.solutions",
     "autograder.rehearsal:Rehearsal": "autograder.authoring.solutions:Solved",

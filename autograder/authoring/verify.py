@@ -9,7 +9,6 @@ from typing import Any
 
 from autograder.authoring import loopholes, solutions, structure
 from autograder.authoring.lesson import Lesson
-from autograder.authoring.points import disagreements
 from autograder.authoring.solutions import Outcome, Solved, rounded
 from autograder.course import Course
 from autograder.course.notebooks import sources_in
@@ -40,7 +39,7 @@ class Verification:
 
 def verify(lesson: Lesson, variants: int = 200) -> Verification:
     faults = {found: Fault(*found) for found in structure.faults(lesson)}
-    for name, problem in disagreements(lesson):
+    for name, problem in structure.disagreements(lesson):
         faults[name, problem.partition(":")[0]] = Fault(name, problem)
     if drawn := solutions.drawn_in_grading(lesson):
         problem = "grading would draw this for every student, since a later cell shares its names"

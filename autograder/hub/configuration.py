@@ -150,7 +150,7 @@ def _services(c: Config, site: Site) -> None:
         "watcher": {"command": [*python, "autograder", "watch"]},
     }
     if settings.lti:
-        services["lms"] = {"command": [*python, "autograder.lms.lti"]}
+        services["lms"] = {"command": [*python, "autograder.lms.lti.sync"]}
     if idle := round(settings.hub.idle_minutes * 60):
         # A loop that prints is never idle, so no server outlasts a day.
         times = (f"--timeout={idle}", f"--cull-every={min(idle, 60)}", f"--max-age={DAY}")

@@ -1,6 +1,8 @@
 """Collect a Canvas or Moodle download into submitted/<student>/<name>/."""
 
 import errno
+import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import count as counting
@@ -11,18 +13,20 @@ from autograder.course import Course, due_dates
 from autograder.errors import CourseError
 from autograder.exchange import timestamps
 from autograder.files import digest_files, regular_files
-from autograder.lms import download, maxima, people, receipts
+from autograder.lms import download, people, receipts
 from autograder.lms.groups import group_notes, members_of, read_groups, share, typed_ids
 from autograder.lms.lateness import lateness_notes
 from autograder.lms.matching import Unmatched, match_uploads
 from autograder.lms.people import Person
 from autograder.lms.receipts import Receipt
 from autograder.lms.uploads import Upload, sort_uploads
-from autograder.lms.worksheet import read_worksheet
-from autograder.lms.wrong_lesson import require_same_lesson
+from autograder.lms.worksheet import read_worksheet, remember_maximum
 from autograder.wording import count, listed
 
 BAD_NAME = (errno.ENAMETOOLONG, errno.EEXIST, errno.ENOTDIR, errno.EISDIR, errno.EINVAL)
+# The call as it stands in a notebook's JSON, where a quote or a new line has a backslash.
+OWN_NUMBERS = re.compile(rb"""own_numbers\((?:\\n",\s*"|\\n|\s)*(?:\\"|')([\w.-]+)""")
+MAX_BYTES = 20 * 2**20  # of a notebook, searched for that call
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ def collect_zip(
             if older := [repr(str(file.path)) for file in upload.superseded]:
                 result.notes.append(f"{student}: took the last attempt, and left {listed(older)}.")
     if len(stated := {row.maximum for row in rows.values()}) == 1 and (maximum := stated.pop()):
-        maxima.remember(course, name, maximum)
+        remember_maximum(course, name, maximum)
     result.notes.extend(_class_notes(course, name, set(roster), had_work & {*result.collected}))
     result.notes.extend(group_notes(matched, roster))
     result.notes.extend(lateness_notes(course, name, result.collected + result.unchanged, rows))
@@ -214,3 +218,28 @@ def _shelve(folder: Path, shelf: Path) -> None:
 def _stamp(folder: Path, receipt: Receipt) -> None:
     if receipt.time:
         timestamps.write_time(folder, datetime.fromisoformat(receipt.time))
+
+
+def require_same_lesson(course: Course, name: str, uploads: list[Path], filename: str) -> None:
+    """Notice the zip of another assignment, before it replaces everyone's work on this one.
+
+    One student's wrong notebook is for grading to set aside. Most of a class's is a mix-up.
+    """
+    ours = {lesson for path in course.sources(name).values() for lesson in _lessons(path)}
+    others: Counter[str] = Counter()
+    for folder in uploads:
+        notebooks = [path for path in regular_files(folder) if path.suffix == ".ipynb"]
+        named = {lesson for path in notebooks for lesson in _lessons(path)}
+        if ours and not named & ours:
+            others.update(named)
+    for other, many in others.most_common(1):
+        if many > max(1, len(uploads) / 2):
+            raise CourseError(
+                f"Nothing was collected: {many} of the {len(uploads)} uploads in {filename} are "
+                f"work on {other}, not on {name}. Check the assignment's name and the download."
+            )
+
+
+def _lessons(notebook: Path) -> set[str]:
+    with notebook.open("rb") as file:
+        return {found.decode() for found in OWN_NUMBERS.findall(file.read(MAX_BYTES))}

@@ -13,9 +13,10 @@ from autograder.course.cells import counted
 from autograder.errors import CourseError
 from autograder.files import write_whole
 from autograder.grades.status import standings
-from autograder.lms import filling, layouts, maxima, people, receipts
+from autograder.lms import filling, layouts, people, receipts
 from autograder.lms.layouts import STATUS, Column, as_text
 from autograder.lms.table import squash
+from autograder.lms.worksheet import known_maxima, remember_maximum
 from autograder.wording import count, listed, number
 
 FORMATS = ("csv", "canvas", "moodle")
@@ -62,7 +63,7 @@ def export_grades(
 
     if sheet:
         rows, notes = filling.fill(course, sheet, everyone, columns[0])
-        maxima.remember(course, names[0], sheet.maximum)
+        remember_maximum(course, names[0], sheet.maximum)
     else:
         rows, notes = _laid_out(course, format, ordered, columns)
     _write(output, rows)
@@ -123,7 +124,7 @@ def _laid_out(
     if format == "canvas":
         rows, notes = layouts.canvas(ordered, columns, people.recall(course).canvas_columns)
     elif format == "moodle":
-        known = maxima.in_moodle(course)
+        known = known_maxima(course)
         columns = [replace(c, out_of=c.out_of or known.get(c.name)) for c in columns]
         rows, notes = layouts.moodle(ordered, columns)
     else:

@@ -10,10 +10,9 @@ from autograder.errors import CourseError
 from autograder.lms import receipts
 from autograder.lms.layouts import Column, Sheet, as_text
 from autograder.lms.matching import Directory, Unmatched, student_in
-from autograder.lms.maxima import read_maximum
 from autograder.lms.people import Person
 from autograder.lms.receipts import Receipt
-from autograder.lms.table import Table, read_table
+from autograder.lms.table import Table, read_maximum, read_table
 from autograder.lms.worksheet import Participant, participants_in
 from autograder.wording import listed, number
 

@@ -8,9 +8,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from autograder.grades.status import Standing
-from autograder.lms.maxima import read_maximum
 from autograder.lms.people import Person
-from autograder.lms.table import squash
+from autograder.lms.table import read_maximum, squash
 from autograder.wording import listed, number
 
 STATUS = {

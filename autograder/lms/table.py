@@ -234,3 +234,14 @@ def spellings(meaning: str) -> list[str]:
 
 
 KNOWN = frozenset(spelling for meaning in HEADINGS for spelling in spellings(meaning))
+
+
+def read_maximum(text: str) -> float | None:
+    """100, 100.00, 100,00 or 1,000.00. None for 0, for words, and for 1,000, which could be 1."""
+    text = re.sub(r"[\s'’]", "", unicodedata.normalize("NFKC", text))
+    if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+", text):
+        text = re.sub(r"[.,](?=.*[.,])", "", text)
+    is_number = re.fullmatch(r"\d{1,9}([.,]\d+)?([eE][+-]?0?\d)?", text)
+    if not is_number or re.fullmatch(r"([1-9]|10)[.,]\d{3}", text):
+        return None
+    return float(text.replace(",", ".")) or None

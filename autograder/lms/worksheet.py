@@ -7,11 +7,12 @@ from pathlib import Path
 
 from dateutil import parser
 
+from autograder.course import Course
 from autograder.errors import CourseError
+from autograder.files import read_json, write_json
 from autograder.lms.classlist import SUMMARIES, columns_of, person_in
-from autograder.lms.maxima import read_maximum
-from autograder.lms.people import Person
-from autograder.lms.table import Table, read_table, squash
+from autograder.lms.people import Person, state_folder
+from autograder.lms.table import Table, read_maximum, read_table, squash
 
 
 @dataclass(frozen=True)
@@ -80,3 +81,16 @@ def _time(text: str, zone: tzinfo) -> datetime | None:
         return None
     # When clocks go back and an hour comes twice, this is the earlier one.
     return one if one.tzinfo else one.replace(tzinfo=zone)
+
+
+def known_maxima(course: Course) -> dict[str, float]:
+    """What each assignment is out of in Moodle, by the last worksheet that was given for it."""
+    return read_json(_maxima_file(course))
+
+
+def remember_maximum(course: Course, name: str, maximum: float) -> None:
+    write_json(_maxima_file(course), known_maxima(course) | {name: maximum})
+
+
+def _maxima_file(course: Course) -> Path:
+    return state_folder(course) / "moodle_maxima.json"

@@ -17,7 +17,7 @@ from nbgrader.exchange import ExchangeFactory
 from nbgrader.exchange.default import ExchangeReleaseAssignment
 from nbgrader.preprocessors import NbGraderPreprocessor
 
-from autograder.authoring import points, solutions
+from autograder.authoring import solutions, structure
 from autograder.authoring.lesson import Lesson
 from autograder.course import Course, due_dates, masters, notices
 from autograder.course.notebooks import cell_key
@@ -120,7 +120,7 @@ class Generator(NotebookExporter):
             raise CourseError(f"That notebook is a draft, and no part of {name}.")
         self.masters = {path: student_version.master(path, config) for path in map(Path, paths)}
         for path, master in self.masters.items():
-            points.require_agreement(Lesson(path.stem, master))
+            structure.require_agreement(Lesson(path.stem, master))
         files = student_version.files_from(self.masters, config, converter.preprocessors)
         if recorded := not converter.no_database:
             _require_same_cells(course, name, {p.stem: nb for p, nb in self.masters.items()})

@@ -1,6 +1,6 @@
 """Rebuild a submitted notebook from the instructor's cells and the student's work.
 
-    files → sorting → reading → matching → written, answers → placing → supplying → inert
+    files → reading → matching → written, answers → placing → supplying → inert
 
 `choosing` runs the first half on every notebook handed in, and picks one. docs/submissions.md
 says what happens to each kind of submission.

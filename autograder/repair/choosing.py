@@ -1,10 +1,16 @@
 """Choose the one notebook in a submission that holds the student's work on this lesson."""
 
-from dataclasses import dataclass
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from nbformat import NotebookNode
 
 from autograder.repair import answers, matching, written
 from autograder.repair.files import SEND_NOTEBOOK, Contents, File
-from autograder.repair.outline import Outline, Piece, Role, squeezed
+from autograder.repair.outline import Outline, Piece, Role, outline, squeezed
 from autograder.repair.reading import Cell, read
 from autograder.repair.refusal import SetAside, past_limit, quoted
 
@@ -128,3 +134,50 @@ def _recognize(file: File, cells: list[Cell], pieces: list[Piece], lesson: Outli
             f"{quoted(file.name)} does not look like this lesson: "
             "it has too few of the lesson's cells and answers."
         )
+
+
+def only_copies_of(
+    filename: str, found: Contents, notebooks: Mapping[str, NotebookNode]
+) -> tuple[Contents, list[str]]:
+    """In an assignment of several notebooks, the copies of one.
+
+    If just the others were handed in, a blank stands in for it.
+    """
+    name = filename.removesuffix(".ipynb")
+    own = _sorted_out(name, found, {key: outline(each) for key, each in notebooks.items()})
+    if not found.notebooks or any(not file.is_checkpoint for file in own.notebooks):
+        return own, []
+    if doubts := (own.faults + own.exports)[:3]:
+        raise SetAside(" ".join(["No copy of this notebook was found.", *doubts]))
+    own.notebooks.append(File(filename, json.dumps(notebooks[name]).encode()))
+    return own, ["It was not handed in, and was graded as blank."]
+
+
+def _sorted_out(name: str, found: Contents, lessons: Mapping[str, Outline]) -> Contents:
+    """What was handed in for one notebook. A file that might be any of them becomes a fault."""
+    notebooks, faults = [], list(found.faults)
+    for file in found.notebooks:
+        owners = _owners(file, found, lessons)
+        if owners == [name]:
+            notebooks.append(file)
+        elif name in owners and not file.is_checkpoint:
+            faults.append(f"It is not clear which notebook {quoted(file.name)} is a copy of.")
+    return replace(found, notebooks=notebooks, faults=faults)
+
+
+def _owners(file: File, found: Contents, lessons: Mapping[str, Outline]) -> list[str]:
+    """Its content decides, and its name settles a tie."""
+    try:
+        cells, _ = read(file, next(iter(lessons.values())), found.limits)
+    except SetAside:
+        cells = []
+    signs = {s for cell in cells for s in (squeezed(cell.source), cell.grade_id, cell.id) if s}
+    known = {
+        name: {s for t in lesson.slots for s in (t.squeezed, t.grade_id, t.cell.get("id"))}
+        for name, lesson in lessons.items()
+    }
+    shared = {name: len(signs & theirs) for name, theirs in known.items()}
+    best = [name for name in lessons if shared[name] == max(shared.values())]
+    stem = PurePosixPath(file.name).stem
+    named = [name for name in best if re.search(rf"{re.escape(name)}(?![^\W_])", stem, re.I)]
+    return [stem] if stem in best else named or best

@@ -10,14 +10,14 @@ from typing import Any
 from nbformat import NotebookNode
 
 from autograder.authoring.statements import parse
-from autograder.repair import answers, placing, sorting, supplying
-from autograder.repair.choosing import Candidate, choose
-from autograder.repair.files import Contents, File, beside, survey
+from autograder.repair import answers, placing, supplying
+from autograder.repair.choosing import Candidate, choose, only_copies_of
+from autograder.repair.files import beside, survey
 from autograder.repair.inert import inert
 from autograder.repair.matching import unfilled
 from autograder.repair.outline import Outline, Piece, Role, listed, outline
 from autograder.repair.reading import Cell, lookup
-from autograder.repair.refusal import SetAside, quoted
+from autograder.repair.refusal import quoted
 from autograder.sandbox.limits import Limits
 
 
@@ -49,7 +49,7 @@ def rebuild(
     filename = filename or (lesson.lesson and f"{lesson.lesson}.ipynb")
     found, repairs = survey(Path(submission_folder), limits, given), list[str]()
     if filename and notebooks and len(notebooks) > 1:
-        found, repairs = _only(filename, found, notebooks)
+        found, repairs = only_copies_of(filename, found, notebooks)
     chosen = choose(found, lesson)
     pieces = chosen.pieces
     repairs += _arrival(chosen, lesson, filename) + chosen.repairs
@@ -66,20 +66,6 @@ def rebuild(
     worked_as = _worked_as(chosen.cells, lesson)
     repairs = list(dict.fromkeys(repairs))
     return Repaired(notebook, repairs, worked_as, chosen.file.name, beside(chosen.file, limits))
-
-
-def _only(
-    filename: str, found: Contents, notebooks: Mapping[str, NotebookNode]
-) -> tuple[Contents, list[str]]:
-    """The copies of one notebook. If just the others were handed in, a blank stands in for it."""
-    name = filename.removesuffix(".ipynb")
-    own = sorting.copies_of(name, found, {key: outline(each) for key, each in notebooks.items()})
-    if not found.notebooks or any(not file.is_checkpoint for file in own.notebooks):
-        return own, []
-    if doubts := (own.faults + own.exports)[:3]:
-        raise SetAside(" ".join(["No copy of this notebook was found.", *doubts]))
-    own.notebooks.append(File(filename, json.dumps(notebooks[name]).encode()))
-    return own, ["It was not handed in, and was graded as blank."]
 
 
 def _arrival(chosen: Candidate, lesson: Outline, filename: str | None) -> list[str]:

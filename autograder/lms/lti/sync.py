@@ -5,6 +5,7 @@ that was refused is tried again as it then stands.
 """
 
 import json
+import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
@@ -29,6 +30,7 @@ from autograder.wording import count
 FAILURES = (LtiException, requests.RequestException)
 UNSURE = "unsure"  # a call was made, and its answer may have been lost
 Score = list[float]  # given and most
+GRADES_SECONDS, ROSTER_SECONDS = 30, 600
 
 
 def pull_roster(course: Course) -> Iterator[str]:
@@ -162,3 +164,31 @@ def _grade(user: str, score: Score | None, standing: Standing, now: datetime) ->
         return grade.set_activity_progress("Submitted").set_grading_progress("PendingManual")
     grade.set_score_given(score[0]).set_score_maximum(score[1])
     return grade.set_activity_progress("Completed").set_grading_progress("FullyGraded")
+
+
+def main() -> None:
+    """The hub runs this, in the teaching folder, for as long as it is up."""
+    said: list[str] = []
+    pulled = ("", 0.0)
+    while True:
+        news: list[str] = []
+        members_known = True
+        try:
+            course = Course.open()
+            link = members.recall(course)
+            url, members_known = link.members_url, bool(link.members)
+            if url != pulled[0] or time.monotonic() > pulled[1] + ROSTER_SECONDS:
+                news += pull_roster(course)
+                pulled = ("" if news else url, time.monotonic())
+            news += push_grades(course)
+        except Exception as error:  # a slip in course.toml, say, which may be mended by next time
+            news.append(f"Nothing was exchanged with the LMS: {error}")
+        for line in news:
+            if line not in said:
+                print(f"{datetime.now():%F %R} LMS: {line}", flush=True)
+        said = news
+        time.sleep(GRADES_SECONDS if news or members_known else 2)
+
+
+if __name__ == "__main__":
+    main()

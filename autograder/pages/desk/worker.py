@@ -11,8 +11,7 @@ from typing import Any
 from autograder import lms
 from autograder.course import Course, editing
 from autograder.errors import CourseError
-from autograder.exchange import by_hand
-from autograder.exchange.collect import collect
+from autograder.exchange.collect import collect, replace_work
 from autograder.files import visible_files, write_whole
 from autograder.grading import batch
 from autograder.pages import report
@@ -99,7 +98,7 @@ def accept(job: Job) -> None:
 def replace(job: Job) -> None:
     student, files = job.form.text("student"), map(Path, job.uploads.get("files", []))
     with job.turn("Replacing"):
-        shelf = by_hand.replace(job.course, job.name, student, list(files))
+        shelf = replace_work(job.course, job.name, student, list(files))
     job.say(f"What {student} handed in is now in {shelf}.")
     _grade(job, [student])
 

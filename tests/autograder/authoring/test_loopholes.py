@@ -3,7 +3,7 @@
 import nbformat
 import pytest
 
-from autograder.authoring import duration, points
+from autograder.authoring import duration, structure
 from autograder.authoring.lesson import Lesson
 from autograder.authoring.verify import verify
 from autograder.errors import CourseError
@@ -65,9 +65,9 @@ def test_a_loophole_is_found(problem):
     ],
 )
 def test_points_that_disagree_are_refused(edit, problem):
-    points.require_agreement(changed())
+    structure.require_agreement(changed())
     with pytest.raises(CourseError, match=problem):
-        points.require_agreement(changed(edit))
+        structure.require_agreement(changed(edit))
 
 
 def test_the_time_follows_the_stated_rule():
