@@ -44,6 +44,10 @@ def number(value: Any, what: str, *, infinite: bool = False) -> float:
     return result
 
 
+def parameters(given: Mapping[str, Any]) -> dict[str, float]:
+    return {name: number(value, f"The parameter {name}") for name, value in given.items()}
+
+
 def count(value: Any, what: str, least: int = 0, most: int = 5_000_000) -> int:
     result = number(value, what)
     if not result.is_integer() or not least <= result <= most:
@@ -117,10 +121,19 @@ def box(value: Any, species: Sequence[str], *, infinite: bool = False) -> Box:
     return tuple(ranges)
 
 
-def square(matrix: Any) -> np.ndarray:
-    rows = [listed(row) for row in listed(matrix.tolist() if hasattr(matrix, "tolist") else matrix)]
+def rows_of(matrix: Any) -> list[list[Any]]:
+    return [listed(row) for row in listed(matrix.tolist() if hasattr(matrix, "tolist") else matrix)]
+
+
+def square_rows(matrix: Any) -> list[list[Any]]:
+    rows = rows_of(matrix)
     if not rows or any(len(row) != len(rows) for row in rows):
         raise ModelError("The matrix must be square, and given by rows: [[a, b], [c, d]].")
+    return rows
+
+
+def square(matrix: Any) -> np.ndarray:
+    rows = square_rows(matrix)
     return np.array([[number(entry, "An entry of the matrix") for entry in row] for row in rows])
 
 

@@ -19,8 +19,9 @@ from popdyn_helpers.analysis.linear import jacobians
 from popdyn_helpers.analysis.solving import paths
 from popdyn_helpers.formatting import rounded
 from popdyn_helpers.inputs import Box
-from popdyn_helpers.system import Dynamics, clock
+from popdyn_helpers.system import Dynamics
 from popdyn_helpers.system.dynamics import round_up
+from popdyn_helpers.system.equations import TIME
 from popdyn_helpers.system.formulas import derivative
 
 
@@ -103,9 +104,7 @@ def duration(model: Dynamics) -> float:
     found = [e for e in _landmarks(model) if np.isfinite(e.eigenvalues).all()]
     rates = np.array([value for e in found for value in e.eigenvalues if value], dtype=complex)
     if not len(rates):
-        rates = np.linalg.eigvals(
-            np.nan_to_num(jacobians.at(model, start(model)), posinf=0, neginf=0)
-        )
+        rates = jacobians.rough_eigenvalues(model, start(model))
         rates = rates[rates != 0]
     if rates.imag.any():
         return round_up(4 * 2 * np.pi / np.abs(rates[rates.imag != 0]).min())
@@ -118,7 +117,7 @@ def duration(model: Dynamics) -> float:
 
 def _longest_season(model: Dynamics) -> float:
     waves = [w for f in model.rules.formulas or () for w in f.atoms(sympy.sin, sympy.cos)]
-    slopes = [derivative(wave.args[0], clock.T) for wave in waves]
+    slopes = [derivative(wave.args[0], TIME) for wave in waves]
     fixed = [s for s in slopes if not s.has(*model.clocked.rules.variables)]
     speeds = [abs(rounding.constant(slope, model.clocked)) for slope in fixed]
     return max((2 * math.pi / speed for speed in speeds if speed > 0), default=2.0)

@@ -23,8 +23,7 @@ class RandomModel(Dynamics):
 
     def _define(self, guide: Guide, **values: Any) -> None:
         rules = Equations(("N",), tuple(values), None, random=True)
-        numbers = {n: inputs.number(v, f"The parameter {n}") for n, v in values.items()}
-        vars(self).update(rules=rules, parameters=Values(numbers), guide=guide)
+        vars(self).update(rules=rules, parameters=Values(inputs.parameters(values)), guide=guide)
         self._check()
 
     def _with(self, **changes: Any) -> Self:
@@ -89,11 +88,7 @@ class RandomModel(Dynamics):
         return self.rule[1]
 
     def _repr_latex_(self) -> str:
-        values = (
-            f"{typesetting.letter(n)} = {formatting.number_latex(v)}"
-            for n, v in self.parameters.items()
-        )
-        return "$" + self.latex() + r" \qquad " + r",\ \ ".join(values) + "$"
+        return rf"${self.latex()} \qquad {typesetting.parameters_latex(self)}$"
 
     def __repr__(self) -> str:
         return f"{self.rule[0]}\nwith {formatting.state(self.parameters, self.parameters.values())}"

@@ -55,7 +55,7 @@ class Dynamics:
 
     def __init__(self, equations: Mapping[str, Any] | Callable[..., Any], /, **parameters: Any):
         if isinstance(equations, Mapping):
-            values = {n: inputs.number(v, f"The parameter {n}") for n, v in parameters.items()}
+            values = inputs.parameters(parameters)
             rules = typed.read(equations, values)
         elif callable(equations) and not isinstance(equations, Dynamics):
             rules, values = functions.read(equations, parameters)

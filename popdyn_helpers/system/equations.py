@@ -11,9 +11,22 @@ import numpy as np
 import sympy
 
 from popdyn_helpers.errors import ModelError, suggestion
-from popdyn_helpers.parsing import ParseError, UnknownName
-from popdyn_helpers.system import clock
+from popdyn_helpers.parsing import ParseError, UnknownName, parse
+from popdyn_helpers.parsing.tokens import FUNCTIONS
 from popdyn_helpers.system.formulas import compiled, derivative, is_rounded, real
+
+TIME = sympy.Symbol("t")
+NO_DELAYS = (
+    "Delays are not supported: a model sees only the present. In a Map, keep the last step as a "
+    'species of its own, as in {"N": "N*exp(r*(1 - L))", "L": "N"}.'
+)
+
+_ALONE = re.compile(r"(?<![^\W\d])t(?!\w)")
+# N(t), N[t - 1], N_{n-1} and N_t
+_INDEXED = re.compile(
+    r"(?P<word>[^\W\d]\w*?)(?:_?\s*[(\[{]\s*(?P<index>[tn])\s*(?P<shift>[-+−–][^)\]}]*)?[)\]}]"
+    r"|_(?P<low>[tn])\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,7 @@ def with_clock(rules: Equations, discrete: bool) -> Equations:
     """Timed equations as steady ones, in which t is one more species."""
     species, function = (*rules.species, "t"), rules.function
     if function is None:
-        tick = clock.T + 1 if discrete else sympy.S.One
+        tick = TIME + 1 if discrete else sympy.S.One
         return Equations(species, rules.parameters, (*(rules.formulas or ()), tick))
 
     def ticking(*inputs: float) -> list[float]:
@@ -113,10 +126,10 @@ def read(typed: Mapping[Any, Any], parameters: Collection[str]) -> Equations:
 @lru_cache(maxsize=256)
 def _read(species: tuple[str, ...], given: tuple[str, ...], texts: tuple[str, ...]) -> Equations:
     formulas = []
-    clock.refuse_delays(dict(zip(species, texts, strict=True)), given)
+    _refuse_delays(dict(zip(species, texts, strict=True)), given)
     for name, text in zip(species, texts, strict=True):
         try:
-            formula = clock.read(text, species + given)
+            formula = _parse_timed(text, species + given)
         except UnknownName as error:
             raise _no_value(error.name, name, species + given) from None
         except ParseError as error:
@@ -188,3 +201,41 @@ def on_arrays(function: Callable[..., list[float]], size: int) -> Callable[..., 
         return np.array(rows).T.reshape(size, *table.shape[1:])
 
     return each
+
+
+def _parse_timed(text: str, names: tuple[str, ...]) -> sympy.Expr:
+    """A formula in `names`, and in the time if t stands alone: `Nt` is never N times t."""
+    if "t" in names or not _ALONE.search(text):
+        return parse(text, names)
+    try:
+        parse(_ALONE.sub(" pi ", text), names)
+    except UnknownName:
+        raise
+    except ParseError:
+        pass  # It is reported below, in the student's own words.
+    return parse(text, (*names, "t"))
+
+
+def _refuse_delays(texts: Mapping[str, str], parameters: tuple[str, ...]) -> None:
+    """N(t - 1) would otherwise be read as N times (t - 1)."""
+    names = {*texts, *parameters}
+    if texts.get("t", "").replace(" ", "") in ("1", "t+1"):
+        names.remove("t")  # a clock that was made by hand
+    for species, text in texts.items():
+        for found in _INDEXED.finditer(text):
+            word, typed = found["word"], found[0]
+            if (found["index"] or found["low"]) in names or typed in names:
+                continue
+            if word not in names and word.endswith(tuple(FUNCTIONS)):
+                continue
+            opening = f"The equation for {species} has `{typed}`."
+            of_species = word not in parameters and word.endswith(tuple(texts))
+            if found["shift"] and of_species:
+                raise ModelError(f"{opening} {NO_DELAYS}")
+            if of_species:
+                raise ModelError(f"{opening} Write `{word}` alone for its present size.")
+            if word in parameters and not found["shift"]:
+                raise ModelError(
+                    f"{opening} A parameter is one number. Write out how it changes with time, "
+                    f"as in {word}*(1 + 0.5*sin(2*pi*t))."
+                )

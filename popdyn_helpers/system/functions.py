@@ -17,8 +17,8 @@ import sympy
 from popdyn_helpers.errors import ModelError, unknown
 from popdyn_helpers.inputs import listed, number
 from popdyn_helpers.parsing.tokens import FUNCTIONS
-from popdyn_helpers.system import clock, randomness
-from popdyn_helpers.system.equations import Equations, on_arrays
+from popdyn_helpers.system import randomness
+from popdyn_helpers.system.equations import NO_DELAYS, TIME, Equations, on_arrays
 from popdyn_helpers.system.formulas import fraction, real
 
 _FORM = "Give it one argument for each species and each parameter: def rates(x, y, a, b)."
@@ -66,7 +66,7 @@ def read(
         except (TypeError, NameError, LookupError, AttributeError) as error:
             if timed and "'float' object is not callable" in str(error):
                 raise ModelError(
-                    f"The function calls a number, as in N(t - 1). {clock.NO_DELAYS}"
+                    f"The function calls a number, as in N(t - 1). {NO_DELAYS}"
                 ) from error
             raise ModelError(
                 f"The function failed with {' and '.join(species)} as plain numbers: {error}. "
@@ -80,7 +80,7 @@ def read(
         letters = [_Letter(sympy.Symbol(name)) for name in names]
         formulas = tuple(real(_formula(r)) for r in call(_with_numpy(function), *letters))
         if not any(f.has(sympy.I, sympy.zoo, sympy.nan) for f in formulas):
-            timed = timed and any(f.has(clock.T) for f in formulas)
+            timed = timed and any(f.has(TIME) for f in formulas)
             return Equations(species, tuple(values), formulas, timed=timed), values
     except ModelError:
         raise

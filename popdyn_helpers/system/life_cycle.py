@@ -39,14 +39,13 @@ class LifeCycle:
 
 
 def read(matrix: Any, births: Any, parameters: Mapping[str, Any]) -> LifeCycle:
-    values = {n: inputs.number(v, f"The parameter {n}") for n, v in parameters.items()}
-    rows = _rows(matrix)
-    if not rows or any(len(row) != len(rows) for row in rows):
-        raise ModelError("The matrix must be square, and given by rows: [[a, b], [c, d]].")
+    values = inputs.parameters(parameters)
+    matrix, births = (m.to_numpy() if hasattr(m, "to_numpy") else m for m in (matrix, births))
+    rows = inputs.square_rows(matrix)
     entries = _formulas(rows, values)
     born: dict[Place, sympy.Expr] | None
     if births is not None:
-        given = _rows(births)
+        given = inputs.rows_of(births)
         given = [[row[0] for row in given]] if all(len(row) == 1 for row in given) else given
         if len(given) not in (1, len(rows)) or any(len(row) != len(rows) for row in given):
             raise ModelError(
@@ -63,13 +62,6 @@ def read(matrix: Any, births: Any, parameters: Mapping[str, Any]) -> LifeCycle:
     for name in [name for name in values if name not in used]:
         raise ModelError(f"The parameter `{name}` has no part in the matrix. Check its spelling.")
     return LifeCycle(len(rows), entries, born, values, {})
-
-
-def _rows(matrix: Any) -> list[list[Any]]:
-    if hasattr(matrix, "to_numpy"):
-        matrix = matrix.to_numpy()
-    table = matrix.tolist() if hasattr(matrix, "tolist") else matrix
-    return [inputs.listed(row) for row in inputs.listed(table)]
 
 
 def _formulas(rows: list[list[Any]], values: Mapping[str, float]) -> dict[Place, sympy.Expr]:

@@ -126,5 +126,9 @@ def model_latex(model: Dynamics) -> str:
         for name in model.species
     ]
     rows = r" \\[4pt] ".join(f"{left} &= {side}" for left, side in zip(lefts, sides, strict=True))
-    values = r",\ \ ".join(f"{letter(n)} = {number_latex(v)}" for n, v in model.parameters.items())
+    values = parameters_latex(model)
     return rf"\begin{{aligned}} {rows} \end{{aligned}}" + (rf" \qquad {values}" if values else "")
+
+
+def parameters_latex(model: Dynamics) -> str:
+    return r",\ \ ".join(f"{letter(n)} = {number_latex(v)}" for n, v in model.parameters.items())

@@ -14,7 +14,7 @@ import numpy as np
 
 from popdyn_helpers import formatting, inputs
 from popdyn_helpers.analysis import rounding
-from popdyn_helpers.analysis.equilibria import elimination, polynomials, search
+from popdyn_helpers.analysis.equilibria import polynomials, search
 from popdyn_helpers.analysis.equilibria.curves import EquilibriumCurve
 from popdyn_helpers.analysis.equilibria.factors import Factor, factors
 from popdyn_helpers.analysis.equilibria.polynomials import Family
@@ -146,8 +146,8 @@ def _solve(
         if len(equations) == len(choice) and polynomials.can_solve(equations):
             points, more = polynomials.solve(equations, rounded)
             solved, families = solved + points, families + more
-        elif len(equations) == len(choice) > 2 and (reduced := elimination.solve(equations)):
-            solved, families = solved + reduced[0], families + reduced[1]
+        elif len(equations) == len(choice) > 2 and (found := polynomials.by_elimination(equations)):
+            solved, families = solved + found[0], families + found[1]
         elif is_flat(choice, box):
             families.append(())
         else:

@@ -24,6 +24,8 @@ Family = tuple[PolyElement, ...]  # equations that hold along a whole curve or s
 
 _DIGITS = 120
 _X = Symbol("x")
+# Beyond these, factoring could take too long for a slider.
+_MAX_DEGREE, _MAX_TERMS, _MAX_BITS = 4, 40, 2000
 
 
 def can_solve(polynomials: Sequence[PolyElement]) -> bool:
@@ -67,14 +69,19 @@ def _linear(polynomials: Family, rounded: bool) -> tuple[list[Point], list[Famil
             ratio * a if abs(b - ratio * a) * 10**14 <= abs(b) else b
             for a, b in zip(*rows, strict=True)
         ]
-    reduced, pivots = DomainMatrix(rows, (len(rows), ring.ngens + 1), ring.domain).rref(method="GJ")
-    rows = reduced.to_list()[: len(pivots)]
+    rows, pivots = _row_reduced(rows, ring.domain)
     if ring.ngens in pivots:  # 0 = 1
         return [], []
     if len(pivots) == ring.ngens:
         return [tuple(float(_decimal(-row[-1])) for row in rows)], []
     letters = [*ring.gens, ring.one]
     return [], [tuple(sum(x * c for x, c in zip(letters, row, strict=True)) for row in rows)]
+
+
+def _row_reduced(rows: list[list[Any]], domain: Any) -> tuple[list[list[Any]], tuple[int, ...]]:
+    """The rows that are not all zero, and the column that each begins in."""
+    reduced, pivots = DomainMatrix(rows, (len(rows), len(rows[0])), domain).rref(method="GJ")
+    return reduced.to_list()[: len(pivots)], pivots
 
 
 def _crossings(p: PolyElement, q: PolyElement, rounded: bool) -> list[Point]:
@@ -181,3 +188,60 @@ def _to(x: Decimal, power: int) -> Decimal:
 
 def _decimal(exact: Any) -> Decimal:
     return Decimal(int(exact.numerator)) / int(exact.denominator)
+
+
+@lru_cache(maxsize=256)
+def by_elimination(equations: Family) -> tuple[list[Point], list[Family]] | None:
+    """Solve equations in three or more species as one would by hand. None if that is not enough.
+
+    Add and subtract them to get linear ones, put those into the rest, and split what then factors.
+    That does for most epidemics and reactions, whose equilibria fill lines and planes.
+    """
+    if any(
+        degree(p) > _MAX_DEGREE or len(p) > _MAX_TERMS or bits(p) > _MAX_BITS for p in equations
+    ):
+        return None
+    equations = _combined(equations)
+    if any(p.is_ground for p in equations):  # 1 = 0
+        return [], []
+    linear = tuple(p for p in equations if degree(p) == 1)
+    curved = tuple(p for p in equations if degree(p) > 1)
+    if not curved:
+        return solve(linear, False) if linear else ([], [()])
+    reduced = tuple(p.rem(list(linear)) for p in curved) if linear else curved
+    if reduced != curved:
+        return by_elimination(linear + reduced)
+    for p in curved:
+        parts = [part for part, _ in p.factor_list()[1]]
+        if len(parts) > 1 or degree(parts[0]) < degree(p):
+            rest = tuple(other for other in equations if other != p)
+            branches = [by_elimination((*rest, part)) for part in parts]
+            solved = [branch for branch in branches if branch is not None]
+            if len(solved) < len(branches):
+                return None
+            return [x for points, _ in solved for x in points], [f for _, fs in solved for f in fs]
+    return _last(linear, curved[0]) if len(curved) == 1 else None
+
+
+def _combined(equations: Family) -> Family:
+    """Row reduction with the highest terms first, which cancels as many of them as can be."""
+    ring = equations[0].ring
+    terms = sorted({term for p in equations for term in p}, key=lambda t: (sum(t), t), reverse=True)
+    rows = [[p.get(term, ring.domain.zero) for term in terms] for p in equations]
+    return tuple(
+        ring.from_dict(dict(zip(terms, row, strict=True)))
+        for row in _row_reduced(rows, ring.domain)[0]
+    )
+
+
+def _last(linear: Family, curved: PolyElement) -> tuple[list[Point], list[Family]] | None:
+    """One equation is left that does not factor."""
+    gens = curved.ring.gens
+    if 1 in curved.degrees():  # It can be solved for that species, so it has a whole surface.
+        return [], [(*linear, curved)]
+    if len(linear) < len(gens) - 1:
+        return None
+    free = gens[next(i for i, power in enumerate(curved.degrees()) if power)]
+    lines = [x.rem(list(linear)) for x in gens]
+    roots = [root for (root,) in solve((curved,), False)[0]]
+    return [tuple(float(x.coeff(free)) * r + float(x.coeff(1)) for x in lines) for r in roots], []

@@ -20,6 +20,11 @@ def at(model: Dynamics, point: Any) -> np.ndarray:
     return matrix if corner_slopes(model, state) is None else np.full_like(matrix, np.nan)
 
 
+def rough_eigenvalues(model: Dynamics, point: Any) -> np.ndarray:
+    """For a time scale only: a slope that is undefined or infinite counts as zero."""
+    return np.linalg.eigvals(np.nan_to_num(at(model, point), posinf=0, neginf=0))
+
+
 @np.errstate(all="ignore")
 def corner_slopes(model: Dynamics, point: Sequence[float]) -> np.ndarray | None:
     """At a corner, the Jacobians from below and from above. Anywhere else, None.

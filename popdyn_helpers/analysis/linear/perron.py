@@ -35,10 +35,6 @@ class LongRun:
         rate = max(self._rates.values())
         return 1.0 if abs(rate - 1) < 1e-13 else rate
 
-    @property
-    def irreducible(self) -> bool:
-        return len(self._rates) == 1
-
     @cached_property
     def leaders(self) -> list[tuple[int, ...]]:
         """The classes that set the growth rate."""

@@ -44,9 +44,7 @@ def _settle(model: Dynamics, start: Any) -> tuple[np.ndarray, float]:
         raise ModelError(f"{opening} a flow with one species only rises or falls.")
     if stepping.at_rest(model, state):
         raise ModelError(f"{opening} it is an equilibrium. Start a little way off it.")
-    pace = abs(
-        np.linalg.eigvals(np.nan_to_num(jacobians.at(model, state), posinf=0, neginf=0))
-    ).max()
+    pace = abs(jacobians.rough_eigenvalues(model, state)).max()
     problem = stepping.pose(model, state, 1e-12)
     # A species that is absent, or constant, has no peaks to go by.
     rates = model.rates(*(np.array(state) * np.linspace(1.01, 1.02, len(state))))
