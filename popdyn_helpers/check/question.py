@@ -7,7 +7,7 @@ from typing import Any
 
 from popdyn_helpers.check import hints
 from popdyn_helpers.check.functions import Function
-from popdyn_helpers.check.kind import Kind
+from popdyn_helpers.check.kind import Kind, counted
 from popdyn_helpers.check.reading import MISSING, Reading, read
 from popdyn_helpers.check.scheme import MARK_MIME, Follow, Scheme
 from popdyn_helpers.notebook import answer_cells, kernel, session
@@ -186,7 +186,8 @@ def summary() -> None:
         else:
             lines.append([f"{reading.status.capitalize()}: {reading.problem}"])
     heading = (
-        f"{ready} of your {len(names)} answers can be marked. This doesn't say if they are right."
+        f"{ready} of your {counted(len(names), 'answer')} can be marked. "
+        "This doesn't say what is right, and it leaves out written answers."
     )
     lines.insert(0, [heading])
     if now.sample_numbers:

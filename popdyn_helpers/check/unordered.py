@@ -71,7 +71,7 @@ class Collection(Kind):
         if len(value) == 1 and isinstance(split(value[0]), tuple):  # doubled brackets
             return self._points(split(value[0]))
         if not value or any(map(_is_list, value)):
-            return list(value)
+            return [point for part in value for point in _unnested(part)]
         if len(value) > 2:
             raise Unreadable("Put each point in its own brackets, like `[(0, 0), (1, 0.5)]`.")
         return [value]
@@ -187,6 +187,12 @@ class Eigenvalues(Collection):
 
 def _is_list(value: Any) -> bool:
     return isinstance(split(value), tuple | dict | frozenset)
+
+
+def _unnested(value: Any) -> tuple[Any, ...]:
+    """The points of an item that is itself a list of them, as in `[(0, 0), (6, 0)], (3, 1)`."""
+    parts = split(value)
+    return parts if parts and isinstance(parts, tuple) and all(map(_is_list, parts)) else (value,)
 
 
 def _is_something(item: Any) -> bool:

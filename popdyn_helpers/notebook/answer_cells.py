@@ -60,7 +60,7 @@ class AnswerCells:
     """One namespace's answer cells. Mended code calls the functions of mathematics from here."""
 
     sqrt, exp, log10, sin, cos, tan = math.sqrt, math.exp, math.log10, math.sin, math.cos, math.tan
-    ln = log = math.log
+    log = math.log
     pi = π = math.pi
     e = math.e
 
@@ -70,6 +70,11 @@ class AnswerCells:
         self.magic: Callable[[str], str] = str  # turns IPython's own syntax into Python
         self.runs = 0
         self.misspelled: set[str] = set()  # answers that were set under another spelling
+
+    @staticmethod
+    def ln(x: float) -> float:
+        """With no second argument, so that `ln(2,5)` is left to the parser."""
+        return math.log(x)
 
     def is_answer_cell(self, source: str) -> bool:
         if not self.answers or len(source) > LONGEST or source.lstrip().startswith("%%"):
@@ -213,7 +218,7 @@ class AnswerCells:
                 or (
                     isinstance(error, NameError | TypeError)
                     and not re.search(rf"\b{unknown}(?:\[|(?<=\w\w)\.)", typed)
-                    and not re.search("ellipsis|argument", str(error))
+                    and not re.search("ellipsis|argument(?! of type)", str(error))
                 )
             )
             if not (is_text and name in self.answers):

@@ -3,6 +3,7 @@
 import re
 
 _STRING = r""""[^"\n]*"|(?<![\w)\]])'[^'\n]*'|#.*"""
+_THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(?![\d]))(?<!\b0,)(?<!\d{4},)")
 _HABITS = [
     (r"(?m)^([ \t]*[^\W\d]\w*)[ \t]*(?:<-|←|:=)", r"\1 ="),
     (r"\bmy\$(?=\w)|\b(?:My|MY)\.(?=\w)", "my."),
@@ -14,6 +15,7 @@ _HABITS = [
     (r"(?m)^([ \t]+(?:el)?if .*?) then:?[ \t]*$", r"\1:"),
     (r"(?m)^[ \t]+(?:el)?if .*", lambda m: m[0].replace("&&", " and ").replace("||", " or ")),
     (r"(?m)^[ \t]*end[ \t]*$", ""),
+    (r"\b(?:ln|log)\((?:[^()]|\([^()]*\))*\)", lambda m: _THOUSANDS.sub("", m[0])),  # not a base
 ]
 # The gap left empty, and figures typed over the comment. "# 3 figures" is still a comment.
 _IN_THE_COMMENT = re.compile(

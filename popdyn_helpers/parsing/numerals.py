@@ -121,4 +121,5 @@ def _listed(text: str) -> list[bool]:
             opened.pop()
     loose = {groups[match.start()] for match in _LOOSE.finditer(text)}
     calls = {at for at in loose if at > 0 and text[at - 1].isalnum()}
-    return [group in loose and group not in calls for group in groups]
+    single = {match.end() for match in re.finditer(r"(?:ln|log|sqrt|exp|√) ?(?=\()", text)}
+    return [group in single or (group in loose and group not in calls) for group in groups]

@@ -245,6 +245,8 @@ class _Sentence:
             value = _STEP.split(head)[-1]
             if re.search(r"[\d*/^]", value) and not is_product(marker[0], self.letters):
                 refuse(CHANGERS, re.sub(rf"\w+ {UNIT.pattern}", "", rest))
+                if "." in value and re.fullmatch(r" (?:1[6-9]|20)\d\d", rest):  # 0.4 in 1901
+                    return head
                 if re.fullmatch(r"\s*(?:every\s*)?(?!1\b)[\d.]+\s*|\s*every (?!1\b)\d.*", rest):
                     raise ParseError(f"`{marker[0]}{rest}` may change the value. Give one number.")
                 return head.rstrip(",;( ")
@@ -259,9 +261,7 @@ class _Sentence:
         if re.search(r"\d ?: ?\d", text):
             raise ParseError("Give a ratio as one number, such as `3/4`.")
         text = re.sub(r":(?= ?1 [a-z])", " per", text)
-        if re.match(r"[-−]?[\d.]+ [a-z]{3,}[a-z ]*[=≈~] *[\d.]+ [a-z]", text):
-            raise ParseError("This is in two units. Give just one.")
-        steps = [step for step in _STEP.split(text) if step.strip()] or [""]
+        steps = [step.rstrip(", ") for step in _STEP.split(text) if step.strip()] or [""]
         for label in steps[:-1]:
             refuse(NEGATION, label)
             if re.search(r"\d\s*(?:[,;]|\sand\s)[^)]*$", label):
@@ -282,7 +282,8 @@ class _Sentence:
             if step.strip() in ("I", "i", "j"):  # a label here, and not √−1
                 continue
             try:
-                earlier = parse(step, self.letters, answer=True)
+                counted = re.fullmatch(r"\s*([-−]?[\d.]+)(?: [a-z]{3,}){1,2}", step)  # 7 months
+                earlier = parse(counted[1] if counted else step, self.letters, answer=True)
             except ParseError:
                 continue
             if not result.is_number:
