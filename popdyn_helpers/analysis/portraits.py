@@ -1,9 +1,9 @@
 """The skeleton of a flow: its phase line, its separatrices and its basins of attraction."""
 
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from popdyn_helpers import inputs
 from popdyn_helpers.analysis import rounding
 from popdyn_helpers.analysis.equilibria import finding, search
 from popdyn_helpers.analysis.equilibria.stability import SEMISTABLE, STABLE, Equilibrium
-from popdyn_helpers.analysis.solving import stepping
+from popdyn_helpers.analysis.solving import stepping, tracing
 from popdyn_helpers.system import Dynamics
 
 _UNDEFINED = 2
@@ -97,27 +97,28 @@ def _branch(
     low, high = near.T
     if (start < low).any() or (start > high).any():
         return np.empty((0, 2))
-    problem, rows, left_home = stepping.pose(model, start.tolist(), 1e-7), [start[None]], False
+    # The solver must see the gap, also in a close view of large numbers.
+    tolerance = max(0.01 * gap / max(1, *abs(start / size)), 1e-12)
+    problem = stepping.pose(model, start.tolist(), tolerance)
     # Plain floats, since on two numbers NumPy would take longer than the solver's own step.
     (left, right), (bottom, top) = near.tolist()
-    (wide, tall), (x, y), ends = size.tolist(), start.tolist(), rests.tolist()
-    with suppress(stepping.Stuck):
-        for solver in stepping.steps(problem, 1e6 / rate, 900):
-            here, last_x, last_y = problem.state(solver.y), x, y
-            x, y = here.tolist()
-            pieces = int(min(max(abs(x - last_x) / wide, abs(y - last_y) / tall) / 0.008, 200))
-            if pieces:
-                shares = np.arange(1, pieces + 1) / (pieces + 1)
-                between = solver.t_old + (solver.t - solver.t_old) * shares
-                rows.append(problem.state(solver.dense_output()(between).T))
-            rows.append(here[None])
-            distance = min(max(abs(a - x) / wide, abs(b - y) / tall) for a, b in ends)
-            if not (left <= x <= right and bottom <= y <= top) or (
-                left_home and distance < 3 * gap
-            ):
-                break
-            left_home = left_home or distance > 10 * gap
-    return np.vstack(rows)
+    (wide, tall), ends = size.tolist(), (rests / size).tolist()
+    reach, away = 10 * gap, 4 / abs(rate)  # half a pixel at most, and the time to get beyond that
+
+    def is_over(t: float, u: np.ndarray) -> bool:
+        x, y = problem.sizes(u)
+        if not (left <= x <= right and bottom <= y <= top):
+            return True
+        return abs(t) > away and min(map(math.dist, ends, repeat((x / wide, y / tall)))) < reach
+
+    def placed(states: np.ndarray) -> np.ndarray:
+        return states.clip(low, high) / (0.008 * size)
+
+    time, points = tracing.follow(problem, 1e6 / rate, 0.01 / rate, 900, is_over, placed)
+    if (outside := ((points < low) | (points > high)).any(axis=1)).any():
+        return points[: outside.argmax() + 1]
+    reached = (np.hypot(*((rests - points[-1]) / size).T) < 1.1 * reach) & (abs(time) > away)
+    return np.vstack([points, rests[reached][:1]])
 
 
 _MAX_STEPS = 3000

@@ -1,12 +1,13 @@
 """Solve a flow. `odeint` does it in one quick call, and if it meets trouble we go step by step."""
 
-import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import lt
 from typing import Any
 
 import numpy as np
-from scipy.integrate import OdeSolution, odeint
+from scipy.integrate import OdeSolution
 from scipy.optimize import brentq
 
 from popdyn_helpers import formatting
@@ -16,6 +17,7 @@ from popdyn_helpers.inputs import Box
 from popdyn_helpers.system import Dynamics
 
 POINTS, MAX_POINTS = 1001, 100_001
+_SLOW, _SPARE = 2000, 12_001  # evaluations in about POINTS steps, and the times for such a run
 # Evaluations of the rates before giving up: a few seconds' worth, or less for a picture.
 PATIENT, IMPATIENT = 2_000_000, 200_000
 _SHORTEST_SEASON = 2000  # What lasts one part in this many of a run is never missed.
@@ -24,6 +26,10 @@ UNDEFINED = "the model divides by zero, or takes the root or logarithm of a nega
 
 class _Settled(Exception):
     """The solution has come to rest, at this time and in this state."""
+
+
+class _Slow(Exception):
+    """The solver is likely to take more steps than there are times."""
 
 
 @dataclass(frozen=True)
@@ -66,18 +72,43 @@ def solve(
     )
     if box is None:
         try:
-            states, steps = _at_once(problem, times - times[0], budget)
-            if even and points is None and steps > len(times):
-                times = np.linspace(0, until, min(1000 * (2 * steps // 1000) + 1, MAX_POINTS))
-                states, _ = _at_once(problem, times, 2 * budget)
-            return Run(times, states)
+            if even and points is None:
+                return _dense_enough(problem, times[-1], budget, hasty=not patient)
+            return Run(times, _at_once(problem, times - times[0], budget)[0])
         except Stuck as stuck:
             if stuck.args[0] == "work" and patient:
                 return Run(times[:1], np.array([start]), _too_long(times[0] + stuck.args[1]), True)
+    elif not patient:
+        with suppress(Stuck):
+            return _staying(problem, times, box, budget // 10)
     return _step_by_step(model, problem, times, even, box, budget // 10)
 
 
-def _at_once(problem: Problem, times: np.ndarray, budget: int) -> tuple[np.ndarray, int]:
+def _dense_enough(problem: Problem, until: float, budget: int, hasty: bool) -> Run:
+    """Even times, and about two for each of the solver's steps if it takes many.
+
+    Only solving tells how many it takes. To save solving twice, a `hasty` run that sets out
+    slowly begins again with times to spare, and drops those that it turns out not to need.
+    """
+    times = np.linspace(0, until, POINTS)
+    try:
+        states, steps = _at_once(problem, times, budget, _SLOW if hasty else np.inf)
+    except _Slow:
+        times = np.linspace(0, until, _SPARE)
+        states, steps = _at_once(problem, times, budget)
+    wanted = min(1000 * (2 * steps // 1000) + 1, MAX_POINTS) if steps > POINTS else POINTS
+    if wanted > len(times):
+        times = np.linspace(0, until, wanted)
+        return Run(times, _at_once(problem, times, 2 * budget)[0])
+    gaps = len(times) - 1
+    stride = max(n for n in range(1, gaps // (wanted - 1) + 1) if gaps // 1000 % n == 0)
+    return Run(times[::stride].copy(), states[::stride].copy())
+
+
+def _at_once(
+    problem: Problem, times: np.ndarray, budget: int, slow: float = np.inf
+) -> tuple[np.ndarray, int]:
+    """Raises _Slow if its first evaluations are on course for more than `slow` in all."""
     calls, mark = 0, 0.0
 
     def watched(t: float, u: np.ndarray) -> list[float]:
@@ -86,27 +117,34 @@ def _at_once(problem: Problem, times: np.ndarray, budget: int) -> tuple[np.ndarr
         if not calls % 500:
             if abs(t - mark) < 1e-7 * abs(t) or calls > budget:
                 raise Stuck("work" if calls > budget else "stalled", t)
+            if calls == 500 and calls * abs(times[-1]) / slow > abs(t):
+                raise _Slow
             mark = t
             if not calls % 4000 and 0 < t < times[-1] and problem.settled(u):
                 raise _Settled(t, problem.state(u))
         return problem.slope(t, u)
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            u, report = odeint(
-                watched, problem.first, times, rtol=problem.rtol, atol=problem.atol,
-                mxstep=budget, full_output=True, tfirst=True,
-                hmax=problem.longest if problem.longest < np.inf else 0,
-            )  # fmt: skip
+        return stepping.run(problem, watched, times, budget)
     except _Settled as settled:
         time, rest = settled.args
         early = times[times < time]
         states, steps = _at_once(problem, np.append(early, time), budget)
         return np.vstack([states[:-1], np.tile(rest, (len(times) - len(early), 1))]), steps
-    states = problem.state(u)
-    if "successful" not in report["message"] or not np.isfinite(states).all():
-        raise Stuck("stalled")
-    return states, int(report["nst"][-1])
+
+
+def _staying(problem: Problem, times: np.ndarray, box: Box, budget: int) -> Run:
+    """The quick way for a solution that stays in the box. Raises Stuck as soon as it may not."""
+    low, high = zip(*box, strict=True)
+
+    def fenced(t: float, u: np.ndarray) -> list[float]:
+        slope, x = problem.slope(t, u), problem.sizes(u)
+        if any(map(lt, x, low)) or any(map(lt, high, x)):
+            raise Stuck("left")
+        return slope
+
+    states = _at_once(replace(problem, slope=fenced), times - times[0], budget)[0]
+    return Run(times, np.clip(states, low, high))
 
 
 def _step_by_step(

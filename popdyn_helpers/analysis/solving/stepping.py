@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import sympy
-from scipy.integrate import LSODA
+from scipy.integrate import LSODA, odeint
 
 from popdyn_helpers.analysis import rounding
 from popdyn_helpers.errors import ModelError
@@ -31,6 +31,7 @@ class Problem:
     slope: Callable[[float, np.ndarray], list[float]]  # raises Stuck where it has no value
     first: np.ndarray
     state: Callable[[np.ndarray], np.ndarray]  # back to populations, along the last axis
+    sizes: Callable[[np.ndarray], list[float]]  # the same for one point, in plain floats
     rtol: np.ndarray
     atol: np.ndarray
     # Whether u is at a stable equilibrium. LSODA can go on taking short steps there for ever.
@@ -53,13 +54,18 @@ def pose(
     ]
     exp, isfinite = math.exp, math.isfinite
 
-    def slope(_: float, u: np.ndarray) -> list[float]:
+    def sizes(u: np.ndarray) -> list[float]:
         x = u.tolist()
+        for i, first in logged:
+            x[i] = first * exp(x[i] if x[i] > -600 else -600)  # never zero, which could divide
+        for i in floored:
+            if x[i] < 0:
+                x[i] = 0.0
+        return x
+
+    def slope(_: float, u: np.ndarray) -> list[float]:
         try:
-            for i, first in logged:
-                x[i] = first * exp(x[i] if x[i] > -600 else -600)  # never zero, which could divide
-            for i in floored:
-                x[i] = max(x[i], 0.0)
+            x = sizes(u)
             result = rates(*x, *values)
         except ModelError:
             raise
@@ -77,10 +83,10 @@ def pose(
     def state(u: np.ndarray) -> np.ndarray:
         return np.where(mask, origin * np.exp(u * mask), np.maximum(u, lowest))
 
-    sizes = np.where(origin != 0, abs(origin), min(abs(origin[origin != 0]), default=1e-6))
-    atol = np.where(mask, tolerance, tolerance * 1e-6 * sizes)
+    scales = np.where(origin != 0, abs(origin), min(abs(origin[origin != 0]), default=1e-6))
+    atol = np.where(mask, tolerance, tolerance * 1e-6 * scales)
     if not mask.all():
-        atol = np.where(mask, atol, np.clip(_noise(model, origin), atol, tolerance * sizes))
+        atol = np.where(mask, atol, np.clip(_noise(model, origin), atol, tolerance * scales))
     rtol = np.where(mask, max(tolerance / 100, 3e-14), tolerance)
 
     def settled(u: np.ndarray) -> bool:
@@ -93,7 +99,7 @@ def pose(
         left = np.linalg.lstsq(matrix, model.rates(*x), rcond=0)[0]
         return bool((abs(left) <= 100 * (tolerance * abs(x) + atol * ~mask)).all())
 
-    return Problem(slope, np.where(mask, 0.0, origin), state, rtol, atol, settled, longest)
+    return Problem(slope, np.where(mask, 0.0, origin), state, sizes, rtol, atol, settled, longest)
 
 
 def _still(_: float, u: np.ndarray) -> list[float]:
@@ -141,6 +147,26 @@ def at_rest(model: Dynamics, start: Sequence[float]) -> bool:
     """A start on an unstable equilibrium stays there, though rounding would tip it off."""
     change, error = rounding.change(model, start)
     return bool((abs(change) <= error).all() and np.isfinite(error).all())
+
+
+def run(
+    problem: Problem,
+    slope: Callable[[float, np.ndarray], list[float]],
+    times: np.ndarray,
+    most: int,
+    first_step: float = 0,
+) -> tuple[np.ndarray, int]:
+    """The states at these times, from one call to the solver, and how many steps it took."""
+    with warnings.catch_warnings(action="ignore"):
+        u, report = odeint(
+            slope, problem.first, times, rtol=problem.rtol, atol=problem.atol,
+            mxstep=most, full_output=True, tfirst=True, h0=first_step,
+            hmax=problem.longest if problem.longest < np.inf else 0,
+        )  # fmt: skip
+    states = problem.state(u)
+    if "successful" not in report["message"] or not np.isfinite(states).all():
+        raise Stuck("stalled")
+    return states, int(report["nst"][-1])
 
 
 def steps(problem: Problem, until: float, most: int) -> Iterator[Any]:

@@ -64,6 +64,52 @@ def test_the_stable_separatrix_divides_the_basins():
     assert EXCLUSION.solve((0.5, 0.49), 200).end == approx([1, 0], abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("model", "box"),
+    [
+        (EXCLUSION, [(0, 1.5), (0, 2.5)]),
+        (EXCLUSION.with_parameters(r=0.7), [(0, 1.5), (0, 2.5)]),
+        (EXCLUSION, [(0.4995, 0.5005), (0.4995, 0.5005)]),
+        (Flow({"x": "x(1 - x/5e6 - y/20)", "y": "300y(1 - y/40 - x/2e6)"}), [(0, 6e6), (0, 50)]),
+        (Flow({"x": "y", "y": "x - x^3 - 0.3y"}), [(-2, 2), (-2, 2)]),
+        # Traced backward, it reaches x = 0, where the root ends and the quick solver with it.
+        (Flow({"x": "sqrt(x)(1 - x)(x - 3)(x - 5) + y", "y": "-y"}), [(0, 6), (-20, 20)]),
+    ],
+)
+def test_starts_a_pixel_to_either_side_of_a_separatrix_part_ways(model, box):
+    low, high = np.transpose(box)
+    pixel, tried = (high - low) / 500, 0
+    for branch in (b for b in analysis.separatrices(model, box) if b.stable):
+        # The middles of the chords, where the line as drawn is at its worst
+        middles, chords = (branch.points[1:] + branch.points[:-1]) / 2, np.diff(branch.points.T).T
+        seen = np.flatnonzero(((middles > low + pixel) & (middles < high - pixel)).all(axis=1))
+        for i in seen[:: len(seen) // 4 + 1]:
+            across = (chords[i] / pixel)[::-1] * (1, -1)
+            across *= pixel / np.hypot(*across)
+            one, other = (
+                model.solve(middles[i] + side * across, 150, points=2, tolerance=1e-9).end
+                for side in (1, -1)
+            )
+            assert abs((one - other) / pixel).max() > 100
+            tried += 1
+    assert tried >= 6
+
+
+def test_a_separatrix_ends_on_the_equilibrium_that_it_reaches():
+    found = analysis.separatrices(EXCLUSION, [(0, 1.5), (0, 2.5)])
+    assert sorted(tuple(b.points[-1]) for b in found if not b.stable) == [(0, 2), (1, 0)]
+    loops = analysis.separatrices(Flow({"x": "y", "y": "x - x^3"}), [(-2, 2), (-2, 2)])
+    assert len(loops) == 4
+    for loop in loops:  # once round, and not on into the other loop
+        assert not loop.points[[0, -1]].any() and len(set(np.sign(loop.points[1:-1, 0]))) == 1
+
+
+def test_a_separatrix_along_an_axis_is_drawn_in_short_chords_to_beyond_the_box():
+    for branch in analysis.separatrices(models.lotka_volterra, [(0, 4000), (0, 200)]):
+        shares = branch.points / (4000, 200)
+        assert 2 < shares.max() < 2.1 and abs(np.diff(shares, axis=0)).max() < 0.02
+
+
 def test_basins_of_a_stiff_model_a_runaway_and_a_map():
     assert not analysis.basins(models.oregonator.with_preset("reduced"), resolution=15).index.any()
     ring = Flow({"x": "x(x^2 + y^2 - 1) - y", "y": "y(x^2 + y^2 - 1) + x"})

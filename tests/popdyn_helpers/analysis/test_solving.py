@@ -233,3 +233,34 @@ def test_a_formula_keeps_time_apart_from_a_letter_of_the_same_name(model):
 def test_the_closed_form_of_a_map_whose_square_terms_cancel():
     model = Map({"x": "(a - b)*x^2 + x/2 - 1"}, a=1, b=1)
     assert model.exact(2, [0, 1, 2, 3])[0] == approx(model.iterate(2, 3)["x"])
+
+
+def test_a_quick_solution_for_a_picture_is_solved_once_and_keeps_its_detail():
+    calls = []
+
+    def spring(x, y):
+        calls.append(x)
+        return y, -x
+
+    def cost(**options):
+        calls.clear()
+        return Flow(spring).solve((1, 0), 150, tolerance=1e-8, **options), len(calls)
+
+    (path, hasty), (careful, _), (_, once) = cost(on_blow_up="stop"), cost(), cost(points=2)
+    assert hasty < 1.2 * once and 1001 < len(careful.t) <= len(path.t) < 2 * len(careful.t)
+    assert path.t == approx(np.linspace(0, 150, len(path.t)))
+    assert path["x"] == approx(np.cos(path.t), abs=1e-4)
+
+
+def test_a_slow_start_alone_adds_no_points():
+    spiral = Flow({"x": "1 - x + 3y", "y": "1 - 3x - y"})  # at rest within a hundredth of the run
+    path = spiral.solve((1, 0), 2000, on_blow_up="stop", tolerance=1e-9)
+    assert len(path.t) == 1001 and path.end == approx([0.4, -0.2])
+
+
+@pytest.mark.parametrize(("top", "end"), [(1.1, 7), (0.5, np.pi / 6)])
+def test_a_solution_for_a_picture_ends_only_if_it_leaves_the_box(top, end):
+    box = [(-2, 2), (-2, top)]
+    path = Flow({"x": "-y", "y": "x"}).solve((1, 0), 7, within=box, on_blow_up="stop")
+    assert path.t[-1] == approx(end) and path["y"] == approx(np.sin(path.t), abs=1e-8)
+    assert bool(path.note) == (end < 7)
