@@ -18,6 +18,8 @@ from popdyn_helpers.explorers.scenes.scene import Scene, kept
 from popdyn_helpers.formatting import readout
 from popdyn_helpers.methods import System
 
+Halves = tuple[np.ndarray, np.ndarray]  # of an orbit: backward and forward from its start
+
 
 def near(scene: Scene) -> int | None:
     """The chosen equilibrium, or else the last of those with the most species alive."""
@@ -36,14 +38,18 @@ def linear(scene: Scene) -> Picture:
     return _close_view(scene, "linear", "linearization")
 
 
+def close_box(scene: Scene, e: Equilibrium) -> Box:
+    reach = np.ptp(scene.state.within, axis=1) / 2 / scene.state.zoom
+    return tuple((float(p - r), float(p + r)) for p, r in zip(e.point, reach, strict=True))
+
+
 def _close_view(scene: Scene, name: str, title: str) -> Picture:
     state, index = scene.state, near(scene)
     if index is None:
         scene.notes.append("There is no isolated equilibrium in view to linearize about.")
         return Picture(name, scene.axis(0), scene.axis(1), marks=[], title=title)
     e = scene.equilibria[index]
-    reach = np.ptp(state.within, axis=1) / 2 / state.zoom
-    box = tuple((float(p - r), float(p + r)) for p, r in zip(e.point, reach, strict=True))
+    box = close_box(scene, e)
     x, y = (Axis(species, side) for species, side in zip(state.model.species, box, strict=True))
     picture = Picture(name, x, y, title=f"{title} near {scene.letter(index)}")
     picture.marks = [scene.marks(lambda e: e.point)[index]] if name == "real" else []
@@ -55,7 +61,7 @@ def _close_view(scene: Scene, name: str, title: str) -> Picture:
         for i, (_, line) in enumerate(drawing.eigenlines(e, box)):
             picture.curves[f"eigenline-{i}"] = line
             picture.key["eigenline-0"] = "eigenvectors"
-        picture.curves["web"] = kept(_orbits, state.model, e, box, name == "linear")
+        picture.curves["web"] = kept(_web, state.model, e, box, name == "linear")
     return picture
 
 
@@ -79,7 +85,7 @@ def _seeds(e: Equilibrium, reach: np.ndarray) -> tuple[np.ndarray, float]:
     return e.point + offsets * reach, float(time)
 
 
-def _orbits(model: Any, e: Equilibrium, box: Box, linear: bool) -> np.ndarray:
+def orbits(model: Any, e: Equilibrium, box: Box, linear: bool) -> list[Halves]:
     starts, time = _seeds(e, np.ptp(box, axis=1) / 2)
     times = time * np.linspace(0, 1, 200) ** 1.7  # closer at first, for a fast eigenvalue's sake
     outer = widened(box, 0.5)
@@ -87,9 +93,17 @@ def _orbits(model: Any, e: Equilibrium, box: Box, linear: bool) -> np.ndarray:
         both = (_linear_paths(e, starts, way * times, outer) for way in (-1, 1))
     else:
         both = (_real_paths(model, starts, way * times, outer) for way in (-1, 1))
-    halves = zip(*both, strict=True)
-    orbits = curves.join(np.vstack([before[::-1], after[1:]]) for before, after in halves)
-    return curves.join([orbits, curves.heads(orbits, box, size=0.045)])
+    return list(zip(*both, strict=True))
+
+
+def whole(halves: Halves) -> np.ndarray:
+    before, after = halves
+    return np.vstack([before[::-1], after[1:]])
+
+
+def _web(model: Any, e: Equilibrium, box: Box, linear: bool) -> np.ndarray:
+    lines = curves.join(map(whole, kept(orbits, model, e, box, linear)))
+    return curves.join([lines, curves.heads(lines, box, size=0.045)])
 
 
 def _real_paths(model: Any, starts: np.ndarray, times: np.ndarray, box: Box) -> list[np.ndarray]:

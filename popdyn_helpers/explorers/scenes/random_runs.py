@@ -6,7 +6,7 @@ import numpy as np
 
 from popdyn_helpers import drawing
 from popdyn_helpers.chance import RandomModel, Runs
-from popdyn_helpers.drawing import curves
+from popdyn_helpers.drawing import curves, narration
 from popdyn_helpers.drawing.curves import Box
 from popdyn_helpers.explorers.picture import Axis, Picture, bars, grown, level, padded, upright
 from popdyn_helpers.explorers.scenes.scales import Scale, scale
@@ -16,6 +16,7 @@ from popdyn_helpers.formatting import readout
 from popdyn_helpers.system.dynamics import round_up
 
 _SHOWN, _BINS = 10, 30
+_GROUP = 5  # bars that are told as one
 
 
 @lru_cache(maxsize=2)  # Runs are large, so they are not `kept` with the paths.
@@ -78,12 +79,42 @@ def risk(scene: Scene) -> Picture:
     return picture
 
 
-def spread(scene: Scene) -> Picture:
-    state, runs, x = scene.state, simulated(scene.state)[0], _scale(scene)
+def _histogram(scene: Scene, x: Scale) -> tuple[np.ndarray, np.ndarray]:
+    """The share of the runs in each bar at the cursor, and the bars' edges on the axis."""
+    state, runs = scene.state, simulated(scene.state)[0]
     span = (x.axis.span[0] if x.log else 0, x.axis.span[1])
     places = np.clip(x.placed(runs.sizes[:, state.frame]), *span)
     counts, edges = np.histogram(places, _BINS, span)
-    shares, width = counts / len(runs), edges[1] - edges[0]
+    return counts / len(runs), edges
+
+
+def spread_in_words(scene: Scene) -> list[str]:
+    """The tallest bar, and all of them in a few groups."""
+    state, x = scene.state, _scale(scene)
+    shares, edges = _histogram(scene, x)
+    sizes = [narration.number(size) for size in (10**edges if x.log else edges)]
+
+    def held(first: int, last: int) -> str:
+        if first == 0:
+            where = f"below {sizes[last]}"
+        elif last == _BINS:
+            where = f"at {sizes[first]} or more"
+        else:
+            where = f"between {sizes[first]} and {sizes[last]}"
+        return f"{readout(100 * shares[first:last].sum(), 3)}% {where}"
+
+    groups = [held(i, i + _GROUP) for i in range(0, _BINS, _GROUP) if shares[i : i + _GROUP].any()]
+    when, tallest = f"{state.model.time_label} {readout(state.now)}", int(shares.argmax())
+    return [
+        f"The spread of the runs at {when}: {', '.join(groups)}.",
+        f"The tallest bar has {held(tallest, tallest + 1)}.",
+    ]
+
+
+def spread(scene: Scene) -> Picture:
+    x = _scale(scene)
+    shares, edges = _histogram(scene, x)
+    width = edges[1] - edges[0]
     picture = Picture("spread", x.axis, Axis("share of runs", padded(grown((0, 0.2), shares))))
     picture.curves["bars-0"] = bars(edges[:-1] + width / 2, shares, 0.9 * width)
     picture.key["bars-0"] = "at the cursor; the end bars take in all beyond them"

@@ -51,6 +51,11 @@ class Scene:
     def time_axis(self) -> Axis:
         return Axis(self.state.model.time_label, padded((0, self.state.time)))
 
+    @property
+    def living(self) -> bool:
+        """A view that stops at zero is of populations, and a flow below zero has left it."""
+        return not self.state.model.discrete and min(low for low, _ in self.state.within) >= 0
+
     @cached_property
     def paths(self) -> list[Path | None]:
         """A solution for each start, or None where there is none."""
@@ -59,11 +64,12 @@ class Scene:
         for i, start in enumerate(state.starts):
             with self.attempt():
                 paths[i] = kept(_run, state.model, start, state.time)
-        if paths and (chosen := paths[state.selected]) is not None:
-            # A view that stops at zero is of populations, and a flow below zero has left it.
-            living = not state.model.discrete and min(low for low, _ in state.within) >= 0
-            if note := (living and kept(turns_negative, chosen)) or chosen.note:
-                self.notes.append(note)
+        chosen = paths[state.selected] if paths else None
+        note = chosen is not None and (
+            (self.living and kept(turns_negative, chosen)) or chosen.note
+        )
+        if note:
+            self.notes.append(note)
         return paths
 
     @property

@@ -1,6 +1,7 @@
 """An explorer's pictures in sentences, so that its tasks can be done without seeing them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from popdyn_helpers.chance import RandomModel
 from popdyn_helpers.drawing import curves, narration
 from popdyn_helpers.drawing.narration import number
 from popdyn_helpers.explorers.picture import Picture
-from popdyn_helpers.explorers.scenes import linearization
+from popdyn_helpers.explorers.scenes import close_views, linearization, random_runs
 from popdyn_helpers.explorers.scenes.scene import Scene, Table, kept
 from popdyn_helpers.formatting import readout
 from popdyn_helpers.matrices import MatrixModel
@@ -49,14 +50,32 @@ def _table(table: Table | None) -> Iterator[str]:
 def _solutions(scene: Scene) -> Iterator[str]:
     state, path = scene.state, scene.path
     model = state.model
+
+    def seen(path: Path) -> Path:
+        return kept(_while_alive, path) if scene.living else path
+
     if path is not None:
+        path = seen(path)
         known = (state.frame + 3) // 2 if state.cobweb else len(path.t)
         yield from kept(_courses, path, known)
         if scene.now is not None and model.dimension <= 2 and not state.cobweb:
             place = narration.point(scene.now)
             yield f"At {model.time_label} {readout(state.now)} it is at {place}."
     for other in scene.other_paths:
-        yield f"Another solution runs {kept(_orbit, other)}."
+        yield f"Another solution runs {kept(_orbit, seen(other))}."
+
+
+def _while_alive(path: Path) -> Path:
+    """Up to where a population first falls through zero, and so out of the picture."""
+    below = path.states < 0
+    if not (i := int(below.any(axis=1).argmax())):
+        return path
+    rows = np.column_stack([path.t, path.states])[: i + 1]
+    before, after = path.states[i - 1 : i + 1, below[i]]
+    shares = before / (before - after)
+    rows[i] = rows[i - 1] + shares.min() * (rows[i] - rows[i - 1])
+    rows[i, 1 + np.flatnonzero(below[i])[shares.argmin()]] = 0
+    return replace(path, t=rows[:, 0], states=rows[:, 1:])
 
 
 def _orbit(path: Path) -> str:
@@ -102,4 +121,6 @@ def _picture(scene: Scene, picture: Picture) -> Iterator[str]:
                 facts = f"eigenvalues of size {' and '.join(map(readout, np.abs(e.eigenvalues)))}"
             yield f"{name or 'The matrix'} has {facts}: {narration.kind(e)}."
     if picture.name == "linear" and "web" in drawn:
-        yield f"The close views show the real system and its {picture.title}."
+        yield from close_views.in_words(scene)
+    if picture.name == "spread":
+        yield from random_runs.spread_in_words(scene)
