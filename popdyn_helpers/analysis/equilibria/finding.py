@@ -129,8 +129,13 @@ def find(model: Dynamics, box: Box) -> Equilibria:
             if points or notes
             else "A numerical search found no equilibrium."
         )
-    found = [examine(model, p, None if p in trusted else slack(model, p)) for p in sorted(points)]
+    found = [_examined(model, p, p in trusted) for p in sorted(points)]
     return _listed(model, found, curves=tuple(curves), exact=exact, note=" ".join(notes))
+
+
+@lru_cache(maxsize=64)  # An explorer asks about two or three boxes, which share their equilibria.
+def _examined(model: Dynamics, point: Point, trusted: bool) -> Equilibrium:
+    return examine(model, point, None if trusted else slack(model, point))
 
 
 def _solve(
