@@ -60,7 +60,7 @@ class AnswerCells:
     """One namespace's answer cells. Mended code calls the functions of mathematics from here."""
 
     sqrt, exp, log10, sin, cos, tan = math.sqrt, math.exp, math.log10, math.sin, math.cos, math.tan
-    log = math.log
+    log, log2, ceil, ceiling, floor = math.log, math.log2, math.ceil, math.ceil, math.floor
     pi = π = math.pi
     e = math.e
 

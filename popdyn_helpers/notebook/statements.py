@@ -11,7 +11,10 @@ from typing import Any
 from popdyn_helpers.parsing import lists
 
 HELPER = "__popdyn__"  # the name by which mended code reaches `answer_cells.AnswerCells`
-MATHEMATICS = {"sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "pi", "π", "e"}
+MATHEMATICS = {
+    "sqrt", "exp", "ln", "log", "log10", "log2", "sin", "cos", "tan", "pi", "π", "e",
+    "ceil", "ceiling", "floor",
+}  # fmt: skip
 ASSIGNMENT = re.compile(r"([^\W\d]\w*)[ \t]*(?:=(?!=)|≈)(.*)", re.DOTALL)
 
 _STRING = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*\''''

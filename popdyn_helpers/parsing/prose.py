@@ -38,7 +38,7 @@ ARITHMETIC = r"""
 """
 CHANGERS = any_of(f"""
     {NEGATIONS} {COUNTS} {ARITHMETIC} over negative less more fewer greater than above below under
-    least most between off extra short k beyond exceeds? within up(?=\\sto)
+    least most between off extra short (?-i:k) beyond exceeds? within up(?=\\sto)
 """)
 TIMES = "years? yrs? months? weeks? days? hours? hrs? minutes? mins? seconds? secs? generations?"
 UNIT = any_of(f"{TIMES} steps? units? time animals? individuals? fish capita head")

@@ -23,16 +23,20 @@ _SET_OFF = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _FOLLOWS = re.compile(rf"(?i)\W*(?:[-=]>|[→⇒]|\b(?:so|then|giving)\b|{prose.REASON.pattern})")
+_COUNT = f"(?:{prose.COUNTS.replace(' ', '|')})"
+_SHARE = r"(?:half|thirds?|quarters?|tenths?|double|twice|times)\b(?!\ (?:of\ )?(?:that|this|it)\b)"
 # These hold words that would change a value, but here are about something else.
 _HARMLESS = re.compile(
-    r"""(?ix)
+    rf"""(?ix)
     (?:(?<![-=<])[<>](?!-)|\b(?:(?:[a-z]+er|less|more)\ than|below|above|under|between)\b)\ ?
-        (?:(?:this|that)\ (?=\w)|[\d.]+(?:\ and\ [\d.]+)?|(?!this|that)[a-z]{3,})
-    | \bno\ (?!idea|clue|way|not?\b)(?=[a-z]{3}) | \bnot\ (?:enough|rounded|exact\w*)
+        (?:(?:this|that)\ (?=\w)|[\d.]+(?:\ and\ [\d.]+)?|(?!this|that)[a-z]{{3,}})
+    | \bno\ (?!idea|clue|way|not?\b)(?=[a-z]{{3}}) | \bnot\ (?:enough|rounded|exact\w*)
     | \b(?:one|both)\ (?:is\ |are\ )?(?:positive|negative|real) | \bnegative\ (?=real|so\b)
-    | (?<!no\ )\b(?:more|fewer)\ (?!than)(?=[a-z]{4})
+    | \b(?:about|roughly|nearly|almost|around|over|under|only)\ (?:an?\ |{_COUNT}[-\ ])?{_SHARE}
+    | \b(?:an?\ |{_COUNT}[-\ ])?{_SHARE}(?=\ (?:of|as|the|what)\b) | \b{_COUNT}\ (?=[a-z]{{2}})
+    | (?<!no\ )\b(?:more|fewer)\ (?!than)(?=[a-z]{{4}})
     | \b(?:includes|contains|excludes)\ (?:0|zero)\b | \d\ ?(?:s\.?f|d\.?p)\b | \b95\ ?%
-    | (?<![\w)])1\ ?/\ ?(?=[a-z]{3}) | [✓✔…] | :\)
+    | (?<![\w)])1\ ?/\ ?(?=[a-z]{{3}}) | [✓✔…] | :\)
     """
 )
 _RETRACTION = prose.any_of(f"""

@@ -42,11 +42,12 @@ TYPED = [
       "0.587 so it shrinks by 41% a year", "0.587 or 58.7%", "0.587 1/day", "0.587 d^-1", "0.587/a", "0.587 mg/L",
       "0.587 3sf", "0.587 ✓", "I got 0.587", "0.587, lower than before", "0·587", "5.87 x 10-1", "5,87.10^-1",
       "0.587 times per year", "0.587-fold", "0.587 years = 7 months", "7 months ≈ 0.587 years", "0.587 (no units)",
-      "0.587 [1/year]", "0.587 or so", "27 out of 46"],
+      "0.587 [1/year]", "0.587, so about two thirds of the town", "0.587 (my K is only 12 so no cycles yet)",
+      "0.587, twice as high as before", "0.587 or so", "27 out of 46"],
      ["0.587, 0.4 fish", "0.587 (0.4 is possible too)", "0.587 (I mean 0.4)", "0.587, scratch that", "0.587 so 0.4",
       "0.587 then halve it", "0.587, which can't be right", "0.587, which is not the answer", "0.587, no idea",
       "0.587, more than that", "0.587 < x", "0.587 minus the catch", "0.587 less than before", "0.587 no more",
-      "0.587 years = 900 days", "0.587  squared", "0.587 (below)", "0.587 × the rate", "w = 0.587 so T = 10.7"]),
+      "0.587 years = 900 days", "0.587  squared", "0.587, so about half of that", "0.587 (below)", "0.587 × the rate", "w = 0.587 so T = 10.7"]),
     (check.number("x"), 356, ["356 of the 1,322 meadows", "356 out of 1322", "356 d", "712 : 2", "2 * (170 + 8",
       "2134/6 = 355.67, so about 356 deer per tiger"], ["356 out of 2", "900 deer, so 356"]),
     (check.number("x"), math.log(1350 / 29.5), ["ln(1,350/29.5)", "log(1,350/29.5)", "log(1350/29,5)", "ln(1350/29,5)"], []),
@@ -78,7 +79,8 @@ TYPED = [
       "10.6 juveniles for one adult", "10.6, still above 1", "10.6 > 1, so it grows", "10.6, so a 1% gain adds 10.6% to it"],
      ["10.6 < x < 1", "10.6 > 1, or else 5", "10.6, so we are left with 3 of the 4", "11", "10.6 halved"]),
     (check.threshold("x", tolerance=0), 11,
-     ["10.6 -> 11", "10.2, so 11 founders", "10.2 rounded up to 11", "10.6 (11)", "at least 11", "n > 10.2 => n = 11"],
+     ["10.6 -> 11", "10.2, so 11 founders", "10.2 rounded up to 11", "10.6 (11)", "at least 11", "n > 10.2 => n = 11",
+      "ceiling(10.2)"],
      ["10.6", "11.2 -> 12", "3 -> 11", "10 or 11", "10 (11)", "12, so not 11"]),
     (check.threshold("x"), 308,
      ["308", "T > 308", "more than 308 tigers", "above 308", "308 or more", "≥ 308", "616 over 2", "T0 < 616/2"],
@@ -198,7 +200,7 @@ TYPED = [
 def cells(text):
     return [
         f"x = {text}",
-        *[f"x = {text!r}"] * ("dict(" not in text and not re.search("rate|J\\[", text)),
+        *[f"x = {text!r}"] * (not re.search(r"dict\(|ceiling|rate|J\[", text)),
     ]
 
 
