@@ -35,6 +35,9 @@ def _sentences(model: Any, e: Equilibrium, box: Box, name: str) -> list[str]:
         for species, (low, high) in zip(model.species, box, strict=True)
     )
     told = [f"The close views near {name} show {' and '.join(sides)}."]
+    way = "stable " if e.eigenvalues.real.max() < 0 else "unstable "
+    # Not its description, which is of the real system.
+    told.append(f"The linearization's type: {way * (e.kind in ('node', 'spiral'))}{e.kind}.")
     for value, line in drawing.eigenlines(e, box):
         ends = f"from {point(line[0])} to {point(line[1])}"
         told.append(f"The eigenvector line for λ = {readout(value)} runs {ends}.")

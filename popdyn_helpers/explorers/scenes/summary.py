@@ -94,6 +94,22 @@ def _courses(path: Path, known: int) -> list[str]:
     return told
 
 
+def _meetings(graph: np.ndarray) -> str:
+    """Where a graph meets the diagonal. A gap in it, as at a pole, is no meeting."""
+    x, y = graph.T
+    above = np.where(abs(y - x) <= 1e-12 * abs(x), 0, y - x)
+    if ((above[:-1] == 0) & (above[1:] == 0)).any():
+        return "runs along the diagonal"
+    i = np.flatnonzero(np.sign(above[:-1]) * np.sign(above[1:]) < 0)
+    crossings = x[i] + (x[i + 1] - x[i]) * above[i] / (above[i] - above[i + 1])
+    places = np.union1d(crossings, x[above == 0])
+    if not len(places):
+        return "does not meet the diagonal in view"
+    count = {1: "once", 2: "twice"}.get(len(places), f"{len(places)} times")
+    more = ", and more" * (len(places) > 8)
+    return f"meets the diagonal {count}, near {narration.listed(places[:8])}{more}"
+
+
 def _picture(scene: Scene, picture: Picture) -> Iterator[str]:
     state, drawn = scene.state, picture.curves
     for pen, meaning in picture.key.items():
@@ -108,6 +124,8 @@ def _picture(scene: Scene, picture: Picture) -> Iterator[str]:
         for piece in curves.pieces(drawn["graph"])[:3]:
             told = narration.course(piece[:, 0], piece[:, 1], across)
             yield f"The graph of {picture.y.label} {told}."
+    if "second-iterate" in drawn:
+        yield f"{picture.key['second-iterate']} {_meetings(drawn['second-iterate'])}."
     if picture.name == "growth" and scene.shows("equilibria") and scene.found is not None:
         stretches = kept(analysis.phase_line, state.model, state.within)
         yield narration.motion(state.model.species[0], stretches)

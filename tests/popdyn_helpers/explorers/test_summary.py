@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
-from popdyn_helpers import Flow, chance, data, explore, models
+from popdyn_helpers import Flow, Map, chance, data, explore, models
 from popdyn_helpers.explorers.picture import INK, PENS
 from tests.popdyn_helpers.explorers.test_board import words
 
 CLOSE = {"panel": "linearization"}
+TWICE = {"layers": ["second iterate"]}
 DAMPED = Flow({"x": "-y - x^3", "y": "x - y^3"})  # a spiral whose linearization is a center
 
 
@@ -35,6 +36,15 @@ DAMPED = Flow({"x": "-y - x^3", "y": "x - y^3"})  # a spiral whose linearization
         (DAMPED, CLOSE, "linearization has 3 orbits circling A counterclockwise and as near"),
         (Flow({"x": "0.2x + y", "y": "0.2y - x"}), CLOSE, "circling A clockwise and farther"),
         (Flow({"x": "0.2x + y", "y": "0.2y - x"}), CLOSE, "up to 0% of the view apart"),
+        (DAMPED, CLOSE, "type: center."),
+        (Flow({"x": "0.001x + y", "y": "-x"}), CLOSE, "type: unstable spiral."),
+        (models.logistic_map.with_parameters(r=2.8), TWICE, "diagonal twice, near 0, 0.643."),
+        (
+            models.logistic_map.with_parameters(r=3.4),
+            TWICE,
+            "4 times, near 0, 0.452, 0.706, 0.842.",
+        ),
+        (Map({"x": "1 - x"}), TWICE, "F(F(x)) runs along the diagonal."),
         (models.sir, {}, "rises to 0.154"),
         (data.loggerhead(), {"panel": "elasticities"}, "stage 7 0.23."),
         (chance.GoodAndBadYears(), {}, "have fallen to"),
