@@ -1,5 +1,6 @@
 """Turns what the tests did into points, a record, and the notebook that a marker sees."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from autograder.repair.inert import inert as disarmed
 from autograder.sandbox import inert
 from autograder.sandbox.limits import Limits, clause
 from popdyn_helpers.check import Mark
+from popdyn_helpers.check.reading import SHOWN
 
 __all__ = ["BY_HAND", "assemble", "naming", "verdict"]
 
@@ -30,12 +32,16 @@ def assemble(key: Key, plan: Plan, outcome: Outcome) -> Result:
     if plan.notebook is None or plan.job is None:
         return _set_aside(key, plan)
 
-    stubs = {grade_id(cell): cell.source.split() for cell in key.template.cells if is_answer(cell)}
+    stubs = {grade_id(cell): cell.source for cell in key.template.cells if is_answer(cell)}
     scores, marks, unanswered = {}, {}, set()
     found: list[Problem] = []
+    written: list[str] = []  # in the latest answer cell
     for at, cell in enumerate(plan.notebook["cells"]):
         label = grade_id(cell)
-        if blank := stubs.get(label) == cell["source"].split():
+        if label in stubs and cell["cell_type"] == "code":
+            is_stopped = at in outcome.ran and outcome.ran[at].cause
+            written = [] if is_stopped else _written(cell["source"], stubs[label])
+        if blank := label in stubs and stubs[label].split() == cell["source"].split():
             unanswered.add(label)
             if utils.is_grade(cell):
                 scores[label] = 0.0
@@ -49,7 +55,7 @@ def assemble(key: Key, plan: Plan, outcome: Outcome) -> Result:
             cell["outputs"] = [*cell["outputs"], _stream("stdout", f"Marked with {listing}")]
         if label in key.tests.checks and is_test(cell):
             ruling = outcome.verdicts[label]
-            marks[label] = [Mark(**mark) for mark in ruling.marks]
+            marks[label] = _with_misplaced([Mark(**mark) for mark in ruling.marks], written)
             notes = [*ruling.notes, *[BY_HAND] * (ruling.score is None)]
             found += [Problem(note, label) for note in dict.fromkeys(notes)]
             cell["outputs"] = _shown(ruling, marks[label], notes)
@@ -57,6 +63,26 @@ def assemble(key: Key, plan: Plan, outcome: Outcome) -> Result:
                 scores[label] = ruling.score
     record = replace(plan.record, problems=found, marks=marks, numbers=outcome.numbers, fault=fault)
     return Result(plan, record, plan.notebook, scores, unanswered, key.notebook)
+
+
+def _written(source: str, stub: str) -> list[str]:
+    """The lines that hold a word or a figure which the student added."""
+    given = set(re.findall(r"\w+", stub))
+    return [line.strip() for line in source.splitlines() if set(re.findall(r"\w+", line)) - given]
+
+
+def _with_misplaced(marks: list[Mark], written: list[str]) -> list[Mark]:
+    """A blank may have its answer beside it, as in "Answer: 350", so a person should look."""
+    is_all_blank = all(mark.status == "blank" for mark in marks)
+    found = []
+    for mark in marks:
+        lines = [line for line in written if is_all_blank or re.match(rf"{mark.name}\b", line)]
+        if mark.status == "blank" and lines:
+            advice = f"`{mark.name}` has no value, though you wrote in its cell."
+            typed = "\n".join(lines)[:SHOWN]
+            mark = replace(mark, status="unreadable", hints=[advice], reread="", typed=typed)
+        found.append(mark)
+    return found
 
 
 def _set_aside(key: Key, plan: Plan) -> Result:

@@ -29,7 +29,7 @@ _SIGNS = {
     rf"{_IS}(?:(?:less|smaller|lower) than|below|under)\b": "<",
     rf"{_IS}(?:(?:greater|larger|bigger|more|higher) than|above|(?:must )?exceeds?)\b": ">",
     rf"(\w+) {_IS}between (.+?) and ": r"\2 < \1 < ",
-    r"(\w+) ?(?:∈|\bin\b) ?\(([^,]+),([^,]+)\)$": r"\2 < \1 < \3",
+    r"(\w+) ?(?:∈|\bin\b) ?[(\]]([^,;]+)[,;]([^,;]+)[)\[]$": r"\2 < \1 < \3",
     r"(\w+) ?(?:∈|\bin\b) ?\[([^,]+),([^,]+)\]$": r"\2 <= \1 <= \3",
 }
 _LEAD = re.compile(r"(?i)^[^<>=]*\b(?:iff?|when(?:ever)?|provided(?: that)?|as long as)\s")

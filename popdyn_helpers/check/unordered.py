@@ -135,6 +135,8 @@ class Eigenvalues(Collection):
     """A repeated eigenvalue may be given once or twice."""
 
     def read(self, value: Any) -> tuple[Any, ...]:
+        if isinstance(value, str):
+            value = re.sub(r"^([^,;]+?),? \(?twice\)?$", r"\1", value)
         # SymPy's eigenvals() maps each to its multiplicity.
         if isinstance(value, dict) and not any(
             str(label).isidentifier() and label not in self.letters for label in value

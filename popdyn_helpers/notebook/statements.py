@@ -5,7 +5,7 @@ import builtins
 import re
 import textwrap
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from popdyn_helpers.parsing import lists
@@ -66,7 +66,7 @@ def split(cell: str) -> list[tuple[int, str]]:
         is_more = is_more and not last.startswith(f"{text} ")  # `x = 1; x` shows it
         if above == end and (is_more or _LABELED.fullmatch(f"{before}; {text}")):
             found[-1] = top, f"{before}; {text}"
-        elif is_more and above == end + 1 and (before[-1] in ",;+-*/→" or text[0] in "+*/→"):
+        elif is_more and above == end + 1 and (before[-1] in ",;+-*/→" or text[0] in "+*/→=≈"):
             found[-1] = top, f"{before} \\\n{text}"
         elif is_more and above == end + 1 and _ROWS.search(f"{before}\n{text}"):
             found[-1] = top, f"{before}{'' if before.endswith('...') else ', '}\\\n{text}"
@@ -124,10 +124,33 @@ def _end(lines: list[str], start: int) -> int:
 def mended(source: str, namespace: Mapping[str, Any], answers: set[str]) -> ast.Module | None:
     """A statement as its writer meant it. What Python can't work out is left to the parser."""
     python = respelled(source)
-    tree = parse(python) or parse("\n".join(map(_mended_line, python.split("\n"))))
+    if not (tree := parse(python)):
+        lines = list(map(_mended_line, python.split("\n")))
+        tree = parse("\n".join(lines)) or parse("\n".join(_realigned(lines)))
     if tree is None:
         return None
     return ast.fix_missing_locations(_Mender(tree, namespace, answers, "^" in source).visit(tree))
+
+
+def _realigned(lines: list[str]) -> Iterator[str]:
+    """A function whose indentation is uneven. A line is in a block if it is right of its head."""
+    heads: list[tuple[int, str]] = []
+    previous = ""
+    for line in (line.expandtabs(4) for line in lines):
+        if text := line.strip():
+            indent = line.index(text)
+            if re.match(r"else\b|elif\b", text):
+                ifs = [at for at, head in enumerate(heads) if re.match(r"(?:el)?if\b", head[1])]
+                del heads[
+                    min(reversed(ifs), key=lambda at: abs(heads[at][0] - indent), default=1) :
+                ]
+            elif not previous.endswith(":"):
+                while len(heads) > 1 and (indent <= heads[-1][0] or not heads[-1][1].endswith(":")):
+                    heads.pop()
+            line, previous = "    " * len(heads) + text, text
+            if text.endswith(":") or re.match(r"(?:el)?if\b", text):
+                heads.append((indent, text))
+        yield line
 
 
 def _mended_line(line: str) -> str:

@@ -18,11 +18,15 @@ _R_MATRIX = re.compile(r"matrix\(\s*c\(((?:[^()]|\([^()]*\))*)\)(.*)\)", re.DOTA
 _ARROW = re.compile(r"(?<=[)\]])\s*(?:→|⟶|➔|-+>|=>|\\to|to|then)\s*(?=[(\[])")
 _LABELED = r"[^\W\d]\w*\*? ?[=≈] ?[^\s=≈]+"
 _QUOTES = re.compile(r"""["“”„`]|(?<![\w)])['‘’]|['’](?=\s*(?:[,:;)\]}]|$))""")
+_DOTS = re.compile(r"(?:^|(?<=[(\[,;])|(?<=, ))\.\.\. ?(?=[-\w(])")  # left from the template
+# The punctuation of Chinese and Japanese keyboards.
+WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("。、【】", ".,[]")
 
 
 def unquoted(text: str) -> str:
     """Without quotation marks, but with the apostrophe of "prey's" and the prime of x'."""
-    text = _QUOTES.sub("", text).strip().rstrip("; ")
+    text = _QUOTES.sub("", text.translate(WIDE)).strip().rstrip("; ")
+    text = _DOTS.sub("", re.sub(r"^\*\*(.+)\*\*$", r"\1", text))
     # As schools in much of Europe write an open interval and a point: ]1; 3[ and (1|3).
     text = re.sub(r"(?:^|(?<=∈)|(?<=∈ )|(?<=in ))[\[\]]([^\[\]]+)[\[\]]$", r"[\1]", text)
     return _closed(re.sub(r"\(([^|()]*\d[^|()]*)\|([^|()]*\d[^|()]*)\)", r"(\1; \2)", text))
@@ -112,6 +116,7 @@ def _plain(text: str) -> str:
         r"(?<![\w.])c\((?=(?:[^()]|\((?:[^()]|\([^()]*\))*\))*,)", "(", _WRAPPER.sub("", text)
     )
     text = re.sub(r"^[<⟨](.*)[>⟩]$", r"(\1)", text.replace("\\left", "").replace("\\right", ""))
+    text = re.sub(r"(?<=\))\. (?=\()", ", ", text)
     return re.sub(r"(?<=[)\]])(?:\^?T|ᵀ)$", "", _ARROW.sub(", ", text).strip("$ "))
 
 

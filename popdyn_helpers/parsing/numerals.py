@@ -14,9 +14,10 @@ _EUROPEAN = re.compile(rf"{_START}[1-9]\d{{0,2}}(?:[. ]\d{{3}})+,\d+(?![\d.]|,\d
 _THOUSANDS = re.compile(
     rf"{_START}[1-9]\d{{0,2}}([,'’ \u00a0\u2009\u202f])\d{{3}}(?:\1\d{{3}})*(?!\d|,\d)"
 )
-_DECIMAL = re.compile(rf"{_START}\d+,\d+(?![\d.]|,\d)")
+_DECIMAL = re.compile(rf"{_START}\d+,\d+(?!\d|\.(?![^\W\d]|\()|,\d)")
 _PLAINER = {
-    rf"{_START}0·(?=\d)": "0.",
+    rf"{_START}0·(?=\d)|^(?:O\.|0\.[. ])(?=\d+$)": "0.",
+    r"^(\d\d?),(\d\d),(\d{3})\b(?![,.])": r"\1\2\3",  # as in India
     r"(?<=\d)( ?[x×] ?10)([-−]\d\d?)(?![\d.])": r"\1^(\2)",  # a power, pasted from a document
     r"(\d[.,]\d+)\.(?=10\^)|(?<![\w.,])([2-9])\.(?=10\^\(?[-−])": r"\1\2*",  # 7,1.10^-4
 }
@@ -32,14 +33,14 @@ _SPAN = rf"(\d{{1,9}}(?:\.\d+)?) ({'|'.join(_DAYS)})s?"
 _TWO_SPANS = re.compile(rf"{_START}{_SPAN}(?: ?[=≈~,]| or| so) ?(?:about )?{_SPAN}")
 # After a decimal, /d may be "per day", and may divide by the student's own d.
 _SYMBOL = re.compile(
-    r"(?:(?<=\.\d)|(?<=\.\d\d)|(?<=\d{3}))"
-    r"(?: ?/ ?[adhy]| 1/(?:[adhy]|days?|years?|yr|hours?)| [adhy](?:\^\(?[-−]1\)?|-1|⁻¹)"
+    r"(?<=\d)(?:(?:(?<=\.\d)|(?<=\.\d\d)|(?<=\d{3})) ?/ ?[adhy]"
+    r"| 1/(?:[adhy]|days?|years?|yr|hours?)| [adhy](?:\^\(?[-−]1\)?|-1|⁻¹)"
     r"| p\.a\.| [mµμ]?g/m?[lL]| [mµμ]M)(?= *(?:$|[,;)\]]))"
 )
 _LOOSE = re.compile(r",\s|;|\sand\s|\n|±|\+/?-|\s[-−+]\s")
 _SCALES = {
     "%": "0.01", "percent": "0.01", "per cent": "0.01",
-    "hundred": "100", "thousand": "1000", "million": "1000000",
+    "hundred": "100", "thousand": "1000", "million": "1000000", "lakh": "100000",
     "per hundred": "0.01", "per thousand": "0.001", "per 1000": "0.001", "per million": "0.000001",
 }  # fmt: skip
 _SCALED = re.compile(

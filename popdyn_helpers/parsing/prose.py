@@ -161,6 +161,8 @@ class _Sentence:
         text = self.without_reason(text)
         for spoken, sign in SPOKEN.items():
             text = re.sub(rf"(?<![\w-])(?:{spoken})(?!\w)", sign, text, flags=re.IGNORECASE)
+        if (twice := re.fullmatch(r"(.+?),? or (.+)", text)) and self._restates(*twice.groups()):
+            text = twice[1]
         refuse(HEDGE, text)
         text = re.sub(rf"(?<=\s)an? (?={UNIT.pattern})", "per ", text)
         text = re.sub(r"(?<=\d)(?:-? ?(?:ish|fold)|×)$|^×", "", text)
@@ -173,7 +175,7 @@ class _Sentence:
         text = re.sub(r"(?<=[\d)]) of (?=[\d(]|my_|[A-Z]\b)", " * ", text)
         text = re.sub(r"(?<=\d) ?: ?1$", "", text.strip().rstrip("."))
         if "x" not in self.letters:
-            text = re.sub(r"(?<=[\d)]) ?[xX] ?(?=[\d(])|(?<=[\w)]) x (?=[\w(])", "*", text)
+            text = re.sub(r"(?<=[\d)]) ?[xX] ?(?=\.?[\d(])|(?<=[\w)]) x (?=[\w(])", "*", text)
         *before, last = self._steps(self._without_place(text))
         return self._concluded(before, last)
 
@@ -307,11 +309,11 @@ class _Sentence:
             if not (self.is_prose(word[0]) or self._is_noun(word)):
                 continue
             so_far = text[start : word.start()]
-            if so_far.strip() in ("", "a") and text[word.end() : word.end() + 1].isspace():
+            if so_far.strip() in ("", "a") and (gap := re.match(r",?\s", text[word.end() :])):
                 if word[0] != "in" and difflib.get_close_matches(word[0], FUNCTIONS, cutoff=0.75):
                     refuse(CHANGERS, text[: word.end()])
                     raise UnknownName(word[0], self.letters)
-                start = word.end()
+                start = word.end() + gap.end()
             elif re.search(r"[\w).²³,]\s+(?:[-–—]\s)?$", so_far) or UNIT.fullmatch(word[0]):
                 end = start + len(so_far.rstrip("/,-–— "))
                 break

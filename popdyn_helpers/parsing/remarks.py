@@ -18,6 +18,7 @@ _SET_OFF = re.compile(
     rf"""(?<=\S)(?:
         [,;.]\s+ | \s+[-–—]+\s+ | \s\s+ | \s*(?:[-=]+>|<-+|[→⇒←])\s* | \s+(?://|%)\s+
         | \s+(?=[(\[{{]|(?:so|then|giving|no)\b|{prose.REASON.pattern}|\d\ ?s\.?f)
+        | \s+(?=(?:a|I|it|this|they)\ [a-z]{{3,}}\ \w)
         | \s*(?=[<>]|[✓✔…]|:\)) | (?<=[)\]])\s+
     )""",
     re.IGNORECASE | re.VERBOSE,
@@ -37,11 +38,12 @@ _HARMLESS = re.compile(
     | (?<!no\ )\b(?:more|fewer)\ (?!than)(?=[a-z]{{4}})
     | \b(?:includes|contains|excludes)\ (?:0|zero)\b | \d\ ?(?:s\.?f|d\.?p)\b | \b95\ ?%
     | (?<![\w)])1\ ?/\ ?(?=[a-z]{{3}}) | [✓✔…] | :\)
+    | \b(?:(?:my|final)\ answer|ans)\W*$ | \bpurely\ imaginary
     """
 )
 _RETRACTION = prose.any_of(f"""
     {prose.ARITHMETIC} answer wait sure sorry oops mistake instead rather really correct incorrect
-    should although though however also too add subtract multiply divide sign other
+    should although though however also too add subtract multiply divide sign make
 """)
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 _LABELS = re.compile(r"=? ?\( ?[^\W\d]\w*\*?(?:, ?[^\W\d]\w*\*?)+ ?\)")
@@ -84,6 +86,7 @@ def _is_remark(head: str, mark: str, remark: str, letters: Collection[str]) -> b
             or after.startswith("%")
         )
         is_told = follows and (is_about or prose.REASON.match(remark)) and re.search(r"\w", before)
-        if not ((figure[0] in known and words) or is_placed or is_told):
+        is_counting = re.search(r"[a-z] $", before) and re.match(r"%? (?!of )[a-z]{2,}", after)
+        if not ((figure[0] in known and words) or is_placed or is_told or is_counting):
             return False
     return bool(rest.strip() or harmless)

@@ -106,7 +106,7 @@ def _tidy(text: str, names: Collection[str]) -> str:
     text = re.sub(r"\b(?:np|numpy|math|cmath|sp|sym|sympy)\.(?=[A-Za-z])", "", text)
     text = re.sub(r"([^\W\d]\d*|\))\.(?=[*/^])", r"\1", text)  # MATLAB's x.^2
     # A point multiplies, on paper in much of Europe.
-    text = re.sub(r"(?<=[^\W\d]|\))\.(?=[^\W\d]\d*\b|\(|ln|sqrt|exp)", "*", text)
+    text = re.sub(r"([^\W\d]|\)|\.\d+)\.(?=[^\W\d]\d*\b|\(|ln|sqrt|exp)", r"\1*", text)
     text = re.sub(r"(?<![^\W\d])root(?=[\d(])", "sqrt", text)
     text = re.sub(r"([^\W\d])\(0\)", lambda m: m[1] + "0" if m[1] + "0" in names else m[0], text)
     if "n" not in names:  # in many fonts, ln looks like In

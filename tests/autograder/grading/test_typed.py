@@ -86,6 +86,14 @@ def test_an_unreadable_answer_is_told_apart_until_a_marker_looks(room, popdyn, t
     assert standings(room.course, "tiny", "ada")[0].unread == []
 
 
+def test_a_blank_with_writing_beside_it_goes_to_a_marker(room):
+    room.mark(peak="peak = ...  # I get 350", top_rate="Answer: 12", jacobian="jacobian = ...")
+    unread = {mark.name: mark.typed for _, mark in standings(room.course, "tiny", "ada")[0].unread}
+    assert unread["peak"] == "peak = ...  # I get 350"
+    assert unread["top_rate"] == "Answer: 12"
+    assert "jacobian" not in unread
+
+
 def test_the_last_cell_lists_each_answer(room, kernels, tmp_path):
     notebook = room.work(peak="peak = 5 or 6", jacobian="jacobian = ...", eigenvalues="")
     notebook.cells.append(nbformat.v4.new_code_cell("check.summary()", id="last"))
