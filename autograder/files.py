@@ -10,6 +10,7 @@ import stat
 import subprocess
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -129,6 +130,12 @@ def digest_files(
 
 def digest_folder(folder: Path) -> str:
     return digest_files((name, path.read_bytes()) for name, path in visible_files(folder).items())
+
+
+def next_shelf(shelves: Path) -> Path:
+    """The first of 1, 2, 3 and so on that is free there, for work that is being replaced."""
+    shelves.mkdir(parents=True, exist_ok=True)
+    return next(path for n in count(1) if not (path := shelves / str(n)).exists())
 
 
 def remove_tree(folder: Path) -> None:

@@ -15,3 +15,8 @@ def count(items: Sized, noun: str) -> str:
 def listed(items: Sequence[str], most: int = 20) -> str:
     rest = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
+
+
+def printable(line: str) -> str:
+    """A student's text must not steer the terminal."""
+    return "".join(c if c.isprintable() else "?" for c in line)

@@ -4,12 +4,12 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 
 from autograder.course import Course, due_dates
 from autograder.errors import CourseError
 from autograder.exchange import timestamps
+from autograder.files import next_shelf
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,8 @@ def replace_work(course: Course, name: str, student: str, files: Sequence[Path])
     if not (files := [file for file in files if file.name not in timestamps.NAMES]):
         raise CourseError("Choose the files to grade instead.")
     old = [path for path in folder.iterdir() if path.name not in timestamps.NAMES]
-    shelves = (course.state / "replaced" / name / student / str(n) for n in count(1))
-    shelf = next(path for path in shelves if not path.exists())
-    shelf.mkdir(parents=True)
+    shelf = next_shelf(course.state / "replaced" / name / student)
+    shelf.mkdir()
     for path in old:
         shutil.move(path, shelf / path.name)
     # A student fetches feedback by the name of the notebook that they handed in.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from autograder.grades.records import Record
-from autograder.wording import listed
+from autograder.wording import listed, printable
 
 MOST_NAMED = 8
 
@@ -70,5 +70,4 @@ class Summary:
         )
         if self.gaps:
             lines.append(unconfined(self.gaps))
-        # A student's text must not steer the terminal.
-        return ["".join(c if c.isprintable() else "?" for c in line) for line in lines]
+        return list(map(printable, lines))

@@ -5,14 +5,13 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from itertools import count as counting
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from autograder.course import Course, due_dates
 from autograder.errors import CourseError
 from autograder.exchange import timestamps
-from autograder.files import digest_files, regular_files
+from autograder.files import digest_files, next_shelf, regular_files
 from autograder.lms import download, people, receipts
 from autograder.lms.groups import group_notes, members_of, read_groups, share, typed_ids
 from autograder.lms.lateness import lateness_notes
@@ -183,7 +182,7 @@ def _deliver(
         return False
     if folder.is_dir() and any(folder.iterdir()):
         _require_newer(folder, new, old)
-        _shelve(folder, people.state_folder(course) / "replaced" / name / student)
+        folder.rename(next_shelf(people.state_folder(course) / "replaced" / name / student))
     _stamp(staged, new)
     folder.parent.mkdir(parents=True, exist_ok=True)
     staged.replace(folder)
@@ -208,11 +207,6 @@ def _require_newer(folder: Path, new: Receipt, old: Receipt | None) -> None:
             f"{folder.parent.name} already has {age}. To take this upload, move "
             f"{Path(*folder.parts[-3:])} away and collect again{times}"
         )
-
-
-def _shelve(folder: Path, shelf: Path) -> None:
-    shelf.mkdir(parents=True, exist_ok=True)
-    folder.rename(next(path for n in counting(1) if not (path := shelf / str(n)).exists()))
 
 
 def _stamp(folder: Path, receipt: Receipt) -> None:

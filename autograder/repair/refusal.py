@@ -1,5 +1,7 @@
 """The way out of a repair that can't be made with confidence."""
 
+from autograder.wording import printable
+
 
 class SetAside(Exception):
     """A submission that a person must look at. `cause` is a sentence that says why."""
@@ -15,5 +17,5 @@ def past_limit(what: str, key: str, value: int) -> SetAside:
 
 def quoted(name: str) -> str:
     """A name that a student chose, made short and printable for a sentence."""
-    name = "".join(c if c.isprintable() and c != "`" else "?" for c in name[-200:])
+    name = printable(name[-200:]).replace("`", "?")
     return f"`{name}`" if len(name) <= 120 else f"`…{name[-119:]}`"

@@ -15,7 +15,7 @@ from autograder.exchange.collect import collect
 from autograder.grades.status import standings
 from autograder.grading.batch import grade
 from autograder.watch import returns
-from autograder.wording import listed
+from autograder.wording import listed, printable
 
 # Some changes show in none of the places that `_signs` looks at.
 FULL_ROUND_SECONDS = 600
@@ -103,7 +103,7 @@ class Watcher:
             self._tell(text)
 
     def _tell(self, text: str) -> None:
-        text = "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+        text = "\n".join(map(printable, text.split("\n")))
         self.say(text)
         with suppress(OSError):  # a full disk may be the very trouble
             journal.note(Course(self.root, Settings()), text)
