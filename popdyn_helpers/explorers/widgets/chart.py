@@ -70,7 +70,7 @@ class Chart:
             versions.Axis(
                 scale=self.scales["y"],
                 side="left",
-                label_offset="37px" if small else "45px",
+                label_offset="37px" if small else "48px",
                 **_AXIS,
             ),
         ]
@@ -86,7 +86,7 @@ class Chart:
         self._margin = {
             "top": 26 if small else 6,
             "bottom": 38,
-            "left": 48 if small else 58,
+            "left": 48 if small else 61,
             "right": 8,
         }
         self.show_axes(picture)
@@ -168,7 +168,7 @@ def _show_axis(widget: Any, axis: Axis, count: int) -> None:
         widget.label, widget.label_color = axis.label, axis.color
         widget.tick_values = list(axis.ticks) if axis.ticks else round_ticks(axis.span, count)
         size = max(map(abs, axis.span))
-        widget.tick_format = "~s" if 1e5 <= size < 1e12 else "~g" if 3e-3 < size < 1e5 else "~e"
+        widget.tick_format = "~s" if 1e5 <= size < 1e12 else "~g" if 5e-4 < size < 1e5 else "~e"
 
 
 def _show_symbols(scatter: Any, marks: Sequence[Mark]) -> None:

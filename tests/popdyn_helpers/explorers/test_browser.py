@@ -403,7 +403,7 @@ for tone in notices._TONES:
     notices.Notice(tone, [["`x` is read as 2"]]).show()
 display(
     explore(models.lotka_volterra), explore(models.logistic_map), explore(models.sir),
-    explore(data.loggerhead(), sliders=["P7"], panel="elasticities"),
+    explore(data.loggerhead(), sliders=["G1", "P7"], panel="elasticities"),
     explore(chance.GoodAndBadYears()),
 )
 plot.time_series(models.competition)
@@ -425,6 +425,10 @@ def test_all_that_we_draw_passes_axe_in_both_themes(notebook):
     bars = output.locator('.pd-chart-elasticities path.line[style*="--pd-bars"]')
     fills = bars.evaluate_all("bars => bars.map(bar => getComputedStyle(bar).fill)")
     assert len(set(fills)) == 3 and sum(fill.startswith("url") for fill in fills) == 2
+    # However many fixed values there are, each slider keeps its number box level with its knob.
+    for slider in output.locator(".pd-slider").all():
+        knob, box = (slider.locator(part).bounding_box() for part in (".noUi-handle", "input"))
+        assert box["y"] < knob["y"] + knob["height"] / 2 < box["y"] + box["height"]
 
 
 def test_at_double_zoom_any_slider_shows_with_either_picture(show, notebook):
