@@ -143,8 +143,8 @@ def test_work_rounded_at_every_step_is_accepted():
 def test_the_moths_rate_is_not_met_by_a_value_from_the_text():
     assert not refused(NAME, "Zoë Ñ", moth_r=3.91)  # the key is 1/0.256
     assert "rounded" in refused(NAME, "Zoë Ñ", moth_r=1 / 0.26)["moth_r"].hints[0]
-    # The explorer's examples lie clear of every key. These students have the nearest ones.
-    for example, average in [(3.4, 0.65), (3.95, 0.628)]:
+    # The explorer's examples, and the window. These students have the nearest keys.
+    for example, average in [(3.4, 0.65), (3.95, 0.628), (3.83, 0.63)]:
         student = next(s for s in map(str, range(500)) if numbers(NAME, s).average == average)
         assert marks(NAME, student, moth_r=example)["moth_r"].status == "wrong"
 
