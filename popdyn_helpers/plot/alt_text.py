@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Annotation
 
 from popdyn_helpers.drawing import curves, narration
 from popdyn_helpers.notebook import session
@@ -61,7 +62,9 @@ def _panel(ax: Axes) -> str:
     with np.errstate(all="ignore"):
         lines = [_line(line, across, ax) for line in ax.lines if line.get_gid() not in _TOLD]
     bars = [_bars(ax, bars) for bars in ax.containers if isinstance(bars, BarContainer)]
-    said = list(dict.fromkeys(filter(None, [*vars(ax).get("_popdyn_told", []), *lines, *bars])))
+    arrows = [_arrow(text) for text in ax.texts if isinstance(text, Annotation)]
+    told = vars(ax).get("_popdyn_told", [])
+    said = list(dict.fromkeys(filter(None, [*told, *lines, *bars, *arrows])))
     if len(said) > _MOST:
         said[_MOST:] = [f"There are {len(said) - _MOST} more lines and points."]
     text = " ".join([f"{title.rstrip('.')}."] * bool(title) + [axes, *said])
@@ -80,6 +83,9 @@ def _line(line: Line2D, across: str, ax: Axes) -> str:
     name = "" if label.startswith("_") else label
     if gid == "orbit":
         which = f" ({name})" * bool(name)
+        seen = np.flatnonzero(curves.inside(real, (ax.get_xbound(), ax.get_ybound()), margin=0.02))
+        if len(seen) > 1 and np.ptp(seen) < len(real) - 1:
+            real, which = real[seen[0] : seen[-1] + 1], f"{which}, as far as it is in view,"
         return f"An orbit{which} runs {narration.orbit(real, line.get_marker() != 'None')}."
     if len(real) == 1:
         return f"{name or 'A point'} is at {narration.point(real[0])}."
@@ -89,7 +95,7 @@ def _line(line: Line2D, across: str, ax: Axes) -> str:
     if (np.diff(real[:, 0]) > 0).all():
         # A graph that breaks at a pole does not rise or fall across it.
         parts = [real] if dotted else curves.pieces(points)[:3]
-        told = (narration.course(part[:, 0], part[:, 1], across) for part in parts)
+        told = (narration.course(part[:, 0], part[:, 1], across, dotted) for part in parts)
         return f"{name} {'; after a break it '.join(told)}."
     if dotted:
         (left, bottom), (right, top) = (map(narration.number, f(real, 0)) for f in (np.min, np.max))
@@ -102,6 +108,16 @@ def _line(line: Line2D, across: str, ax: Axes) -> str:
         return f"{len(real)} points{which} span {span}{lean}."
     whole = len(real) == len(points)
     return f"{name} runs {narration.orbit(real) if whole else narration.stretches(points)}."
+
+
+def _arrow(note: Annotation) -> str:
+    if note.arrow_patch is None or note.xycoords != "data":
+        return ""
+    tip = narration.point(note.xy)
+    if note.get_text():
+        return f"An arrow labeled {note.get_text()} points to {tip}."
+    placed = note.anncoords == "data"
+    return f"An arrow points from {narration.point(note.xyann)} to {tip}." * placed
 
 
 def _bars(ax: Axes, bars: BarContainer) -> str:

@@ -75,6 +75,7 @@ def direction_field(model: System, ax: Axes, box: Box) -> None:
     field = drawing.arrows(model, box, height / width, max(8, round(width / 0.28)))
     middles = field.tails + field.steps / 2
     strokes.arrows(ax, middles, field.steps, "field", 0.16, color=palette.GUIDE, zorder=1.5)
+    alt_text.tell(ax, narration.arrows(middles, field.steps))
 
 
 @_layer
@@ -217,7 +218,10 @@ def contours(
 
     ax, _ = frame(model, ax, box)
     color, levels = palette.SEPARATRIX, np.unique(chosen)
-    ax.contour(x, y, z, levels, colors=color, linewidths=1.1, linestyles="-").set_gid("contour")
+    drawn = ax.contour(x, y, z, levels, colors=color, linewidths=1.1, linestyles="-")
+    drawn.set_gid("contour")
+    pieces = [piece for level in drawn.allsegs for piece in level if len(piece) > 1]
+    alt_text.tell(ax, *(f"A level curve {narration.loop(piece)}." for piece in pieces[:9]))
     ax.plot([], [], color=color, linewidth=1.1, label=label or "level curve")
     return canvas.finish(ax, title, legend)
 

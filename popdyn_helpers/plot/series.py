@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from popdyn_helpers import drawing
 from popdyn_helpers.analysis.solving.paths import Path
@@ -111,6 +112,8 @@ def _draw(ax: Axes, path: Path, style: int, notes: list[str], factors: np.ndarra
         parts = [words.name(model, i), *notes] if model.dimension > 1 else notes
         curve, color = np.column_stack([path.t, values]), palette.species_color(i)
         strokes.line(ax, curve, "series", color=color, label=", ".join(parts), **look)
+        if model.discrete:  # The first and last points lie on the edges, and must show whole.
+            ax.lines[-1].set_clip_box(TransformedBbox(Bbox([[-0.02, 0], [1.02, 1]]), ax.transAxes))
         told = narration.course(path.t, path.states[:, i], words.plain(model.time_label))
         alt_text.tell(ax, f"{', '.join([words.name(model, i), *notes])} {told}.")
     if path.note and not _dies_out(path):

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from popdyn_helpers import Flow, MatrixModel, models, plot
+from popdyn_helpers import Flow, MatrixModel, data, models, plot
 from popdyn_helpers.drawing import narration
 from popdyn_helpers.plot.alt_text import describe
 from tests.popdyn_helpers.plot.test_every_figure import CALLS
@@ -18,7 +18,7 @@ SPRING = Flow({"x": "y", "y": "-x"})
 def test_every_figure_names_its_axes_in_plain_words(name):
     text = describe(getattr(plot, name)(*CALLS[name]).figure)
     assert text.startswith(("Graph of", "Diagram of")) and not re.search(r"[$\\{]|\bnan\b", text)
-    assert re.search(r"\d", text) or name in ("contours", "direction_field")
+    assert re.search(r"\d", text)
 
 
 @pytest.mark.parametrize(
@@ -31,6 +31,17 @@ def test_every_figure_names_its_axes_in_plain_words(name):
         (lambda: plot.growth_curve(models.logistic, (0, 1000)), "rises to 20 near x = 500, then"),
         (lambda: plot.cobweb(models.logistic_map, 0.1, 1), "rises to 0.252 at step 1."),
         (lambda: plot.time_series(SPRING, (1, 0), 40), "6 peaks, on average 6.2"),
+        (lambda: plot.time_series(SPRING, (1, 0), 40), "The first peak is 1 near time 4.71,"),
+        # The lynx's small wobbles are not peaks of its cycle.
+        (lambda: plot.data(data.lynx_hare()), "rises to 59.4 at year 1904, then falls to 7.4"),
+        (
+            lambda: plot.contours(SPRING, "x^2 + y^2", through=(2, 0), within=[(-3, 3), (-3, 3)]),
+            "is a closed loop, from −2 to 2 across",
+        ),
+        (
+            lambda: plot.orbits(SPRING, (0, 1), np.pi / 2, within=[(0, 2), (0.5, 2)]),
+            "as far as it is in view, runs from (0, 1) to (0.8",
+        ),
         (lambda: plot.time_series(models.lotka_volterra, (9, 40), twin=True), "starts at 40 at"),
         (lambda: plot.orbit_diagram(models.logistic_map, "r", [2, 3.2, 3.5]), "3.2, 0.513, 0.799;"),
         (lambda: plot.trace_determinant([[0, 1], [-2, -1]]), "trace −1 and determinant 2: stable"),
@@ -64,7 +75,49 @@ def test_a_shared_scale_is_named_in_each_panel():
 def test_rounding_error_is_no_peak():
     t = np.linspace(0, 40, 400)
     told = narration.course(t, 1 - np.exp(-t) + 1e-9 * np.sin(50 * t), "day")
-    assert told == "starts at 0 at day 0 and rises to 1 at day 40"
+    # It is within 2% of its end from t = ln 50 = 3.91, and the next point is at 4.01.
+    assert told == "starts at 0 at day 0 and rises to 1 at day 40, nearly level from day 4.01"
+
+
+def test_a_smooth_peak_is_found_between_points_and_a_corner_is_not_rounded():
+    x = np.linspace(0, 1100, 401)
+    assert "rises to 0 near x = 500," in narration.course(x, 0.08 * x * (1 - x / 1000) - 20, "x")
+    assert "rises to 550 near x = 550," in narration.course(x, np.minimum(x, 825 - x / 2), "x")
+
+
+def test_direction_arrows_are_told_as_the_model_points():
+    text = describe(plot.direction_field(SPRING, within=[(-1, 1), (-1, 1)]).figure)
+    told = re.findall(r"(right|left) and (up|down) at \((.*?), (.*?)\)", text.replace("−", "-"))
+    assert len(told) == 4
+    for across, up, x, y in told:  # x′ = y and y′ = −x
+        assert (across == "right", up == "up") == (float(y) > 0, float(x) < 0)
+
+
+def test_scatter_about_a_line_and_arrows_drawn_by_hand_are_told():
+    figure, ax = plt.subplots()
+    ax.plot(range(8), [9, 7, 7.5, 5, 5.5, 3, 3.5, 1], "o")
+    ax.annotate("", (1, 2), (1, 5), arrowprops={})
+    ax.annotate("$N$", (7, 1), (6, 6), arrowprops={})
+    assert describe(figure) == (
+        "A row of points is 9 at position 0, 7 at position 1, 7.5 at position 2, 5.5 at position "
+        "4, 3 at position 5, 1 at position 7, with scatter between, and is never above 9. "
+        "An arrow points from (1, 5) to (1, 2). An arrow labeled N points to (7, 1)."
+    )
+
+
+def test_a_hump_and_peaks_that_take_turns_are_told():
+    x = np.linspace(0, 4, 401)
+    hump = np.column_stack([x, (1 + x) * (4 - x)])
+    assert narration.stretches(hump) == "from (0, 4) by a peak near (1.5, 6.25) to (4, 0)"
+    assert narration.stretches(np.column_stack([x, 3 + 1e-12 * hump[:, 1]])).count("(") == 2
+    told = narration.course(np.arange(17), np.tile([0, 9, 0, 2], 5)[:17], "year")
+    assert "the last four are 9, 2, 9, 2," in told
+
+
+def test_an_author_can_add_a_sentence():
+    ax = plot.time_series(models.logistic)
+    plot.alt_text.tell(ax, "The lake froze in year 3.")
+    assert "The lake froze in year 3." in describe(ax.figure)
 
 
 @pytest.mark.parametrize("model", [models.competition, models.sir, models.tiger_deer])

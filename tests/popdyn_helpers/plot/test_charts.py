@@ -78,3 +78,14 @@ def test_an_eigenvalue_near_one_is_not_rounded_to_it():
     assert "λ = 1.0002, 0.5" in drawn.legend(
         plot.eigenvalues([[1.0002, 0], [0, 0.5]], unit_circle=True)
     )
+
+
+def test_a_maps_first_and_last_points_show_whole():
+    ax = plot.time_series(models.tiger_deer, (40, 10), 6)
+    ax.figure.draw_without_rendering()
+    series = [line for line in ax.lines if line.get_gid() == "series"]
+    assert len(series) == 2
+    for line in series:
+        (first, _), (last, _) = ax.transData.transform(line.get_xydata()[[0, -1]])
+        radius, box = line.get_markersize() / 2 * ax.figure.dpi / 72, line.get_clip_box()
+        assert box.x0 < first - radius and last + radius < box.x1
