@@ -151,6 +151,11 @@ def test_the_ending_follows_from_a_students_own_slopes():
     assert [found[name].earned for name in ("slopes", "ending")] == [0, 0.5]
 
 
+def test_an_ending_at_the_capacity_is_told_of_the_quota():
+    (mark,) = refused(NAME, "ada", ending=numbers(NAME, "ada").N).values()
+    assert mark.earned == 0 and "with no fishing" in mark.mistakes[0]
+
+
 def test_the_lake_fills_as_the_text_says():
     path = LAKE.solve(100, 100)
     assert path.at(40)[0] == pytest.approx(731.6, abs=0.05)

@@ -94,6 +94,11 @@ def test_two_capacities_are_accepted_exactly_when_they_work():
     assert verdicts == {True, False}
 
 
+def test_capacities_around_the_wrong_border_are_told_only_that():
+    (mark,) = refused(NAME, "ada", capacities=(195, 205)).values()  # c/d is 200
+    assert mark.earned == 0 and ["around c/d" in hint for hint in mark.hints] == [True]
+
+
 def test_the_trapping_condition_is_when_both_persist():
     equations = {"x": "a*x*(1 - x/K) - b*x*y - h*x", "y": "-c*y + d*x*y - h*y"}
     trapped, verdicts = Flow(equations, a=1, b=1, c=1, d=1, K=1, h=1), set()

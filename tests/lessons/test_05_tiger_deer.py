@@ -104,6 +104,13 @@ def test_work_with_rounded_eigenvectors_is_accepted():
     assert not refused(NAME, "bjorn7", tiger_limit=78.75 * 1.00625)  # the worst of any forest
 
 
+@pytest.mark.parametrize("vectors", [[(5, 7), (5, 2)], [(0.5, 0.7), (0.5, 0.2)]])
+def test_the_constants_in_place_of_the_coefficients_are_named(vectors):
+    constants = np.linalg.solve(np.transpose(vectors), (55, 60))
+    (mark,) = refused(NAME, "ada", coefficients=constants).values()
+    assert mark.earned == 0 and "k₁ and k₂" in mark.mistakes[0]
+
+
 def test_the_balance_makes_a_line_of_equilibria():
     model, my = model_of("ada"), numbers(NAME, "ada")
     assert not model.equilibria().curves
