@@ -13,6 +13,7 @@ from tests.jupyterlab import chromium, jupyterlab
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
 LESSON = ROOT / "release" / "04_competition" / "04_competition.ipynb"
+MARGIN = 12  # pixels
 EXPLORER = """from popdyn_helpers import explore, models
 explore(
     models.competition.with_preset("exclusion"),
@@ -43,24 +44,26 @@ def lesson_pictures(browser, folder: Path) -> None:
         notebook.run(answer + 1)
         notebook.cell(answer + 2).scroll_into_view_if_needed()
         notebook.page.wait_for_timeout(2000)
-        top, bottom = (notebook.cell(index).bounding_box() for index in (answer, answer + 1))
-        lead = 92  # the question, at the foot of the cell above
-        height = bottom["y"] + bottom["height"] - top["y"] + lead
-        clip = {**top, "y": top["y"] - lead, "height": height}
+        question = notebook.cell(answer - 1).locator("p", has_text="Practice").last
+        top, cell = question.bounding_box()["y"] - MARGIN, notebook.cell(answer + 1).bounding_box()
+        clip = {**cell, "y": top, "height": cell["y"] + cell["height"] - top}
         notebook.page.screenshot(path=IMAGES / "hint.png", clip=clip)
         notebook.close()
 
 
 def page_pictures(browser, folder: Path) -> None:
     result = cycle.run(folder, print)
-    for name, path in {"feedback": result.feedback, "report": result.report}.items():
+    pages = {"feedback": (result.feedback, ".numbers"), "report": (result.report, "#attention")}
+    for name, (path, last) in pages.items():
         page = browser.new_page(viewport={"width": 900, "height": 1000})
         page.goto(path.as_uri())
-        page.screenshot(path=IMAGES / f"{name}.png")
+        end = page.locator(last).bounding_box()
+        clip = {"x": 0, "y": 0, "width": 900, "height": end["y"] + end["height"] + MARGIN}
+        page.screenshot(path=IMAGES / f"{name}.png", clip=clip, full_page=True)
         page.close()
     with serving(result.root) as desk:
         page = desk.open(browser, "mark", name=cycle.LESSON, question="advice")
-        press(page, "1").screenshot(path=IMAGES / "desk.png")
+        press(page, "2").screenshot(path=IMAGES / "desk.png")
         page.context.close()
 
 
