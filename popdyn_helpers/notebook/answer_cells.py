@@ -8,6 +8,7 @@ import ast
 import linecache
 import math
 import re
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -199,10 +200,8 @@ class AnswerCells:
     def _instead(self, name: str, typed: str, error: Exception) -> bool:
         """Reads as mathematics what Python could not. Returns whether that settles the line."""
         unknown = error.name if isinstance(error, NameError) else None
-        last = error.__traceback__
-        while last and last.tb_next:
-            last = last.tb_next
-        is_this_line = last and last.tb_frame.f_code.co_name == "<module>"
+        codes = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
+        is_this_line = all(c.co_name == "<module>" or c.co_filename == __file__ for c in codes)
         is_dot = isinstance(error, AttributeError) and isinstance(error.obj, int | float)  # b.s
         is_misread = is_this_line and (is_dot or isinstance(error, _MISREAD))
         if not (isinstance(error, SyntaxError) or is_misread):

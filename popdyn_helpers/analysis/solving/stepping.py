@@ -31,12 +31,12 @@ class Problem:
     slope: Callable[[float, np.ndarray], list[float]]  # raises Stuck where it has no value
     first: np.ndarray
     state: Callable[[np.ndarray], np.ndarray]  # back to populations, along the last axis
-    sizes: Callable[[np.ndarray], list[float]]  # the same for one point, in plain floats
     rtol: np.ndarray
     atol: np.ndarray
     # Whether u is at a stable equilibrium. LSODA can go on taking short steps there for ever.
     settled: Callable[[np.ndarray], bool]
     longest: float = math.inf  # step
+    sizes: Callable[[np.ndarray], list[float]] = list  # `state` of one point, in plain floats
 
 
 def pose(
@@ -99,7 +99,7 @@ def pose(
         left = np.linalg.lstsq(matrix, model.rates(*x), rcond=0)[0]
         return bool((abs(left) <= 100 * (tolerance * abs(x) + atol * ~mask)).all())
 
-    return Problem(slope, np.where(mask, 0.0, origin), state, sizes, rtol, atol, settled, longest)
+    return Problem(slope, np.where(mask, 0.0, origin), state, rtol, atol, settled, longest, sizes)
 
 
 def _still(_: float, u: np.ndarray) -> list[float]:

@@ -49,7 +49,7 @@ TYPED = [
       "0.587 then halve it", "0.587, which can't be right", "0.587, which is not the answer", "0.587, no idea",
       "0.587, more than that", "0.587 < x", "0.587 minus the catch", "0.587 less than before", "0.587 no more",
       "0.587 years = 900 days", "0.587  squared", "0.587, make that 0.4 fish", "0.587, so about half of that", "0.587 (below)", "0.587 × the rate", "w = 0.587 so T = 10.7"]),
-    (check.number("x"), 356, ["356 of the 1,322 meadows", "356 out of 1322", "356 d", "712 : 2", "712 x .5", "2 * (170 + 8",
+    (check.number("x"), 356, ["356 of the 1,322 meadows", "356 out of 1322", "356 d", "712 : 2", "712 x .5", "89*2^(0,5*4)", "2 * (170 + 8",
       "2134/6 = 355.67, so about 356 deer per tiger"], ["356 out of 2", "900 deer, so 356"]),
     (check.number("x"), math.log(1350 / 29.5), ["ln(1,350/29.5)", "log(1,350/29.5)", "log(1350/29,5)", "ln(1350/29,5)"], []),
     (check.number("x"), 3, ["log(8,2)", "log(8, 2)", "log(1000,10)"], []),
