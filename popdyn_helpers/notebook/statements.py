@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from popdyn_helpers.parsing import lists
+from popdyn_helpers.parsing import lists, prose
 
 HELPER = "__popdyn__"  # the name by which mended code reaches `answer_cells.AnswerCells`
 MATHEMATICS = {
@@ -30,6 +30,7 @@ _LABELED = re.compile(r"\w+ *=(?: *[^\W\d]\w? *=[^=;]+(?:;|$)){2,}")  # roots = 
 _ROWS = re.compile(
     r"=\s*([(\[])[-−+\d][^=]*[)\]]\n\1[-−+ ]*[\d.].*$|\d[ij]\n[-−+\d. ]+[ij]$|= *\.\.\.\n[-−\d(\[]"
 )
+_CHANGE = prose.any_of("plus minus times divided hundred thousand million sorry")
 _LINE = re.compile(r"(\s*(?:return\s|[\w, ]+[-+*/]?=(?!=)|(el)?(if|while)\s))(.+?)(?(3)(:.*)|$)")
 _LOGIC = re.compile(r"([<>=!]=|[<>]|\b(?:and|or|not)\b)")
 
@@ -70,9 +71,19 @@ def split(cell: str) -> list[tuple[int, str]]:
             found[-1] = top, f"{before} \\\n{text}"
         elif is_more and above == end + 1 and _ROWS.search(f"{before}\n{text}"):
             found[-1] = top, f"{before}{'' if before.endswith('...') else ', '}\\\n{text}"
+        elif ASSIGNMENT.fullmatch(last) and _is_an_afterthought(text, cell):
+            found[-1] = top, f"{before} \\\n{text}"
         else:
             found.append((above, text))
     return found
+
+
+def _is_an_afterthought(line: str, cell: str) -> bool:
+    """Whether words under an answer change it or take it back, as "oops, 600" does."""
+    if re.match(r"- [\w(]+(?![a-z]| [a-z]{3})|and also ", line):
+        return True
+    is_code = re.match(r"\w+[.(\[]\S|[^:]*=", line) or (line.isidentifier() and f"{line} =" in cell)
+    return not is_code and bool(prose.HEDGE.match(line) or _CHANGE.match(line))
 
 
 def _split(cell: str) -> list[tuple[int, str]]:

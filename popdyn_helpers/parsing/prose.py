@@ -22,15 +22,16 @@ def any_of(words: str) -> re.Pattern[str]:
 
 COUNTS = "zero one two three four five six seven eight nine ten eleven twelve"
 UNSURE = "maybe perhaps possibly probably might may could guess unless otherwise else actually"
-NEGATIONS = r"not no non never neither nor except cannot \w+n['’]t"
+NEGATIONS = r"not no non never neither nor except cannot nowhere cant dont isnt \w+n['’]t"
 _TAKEN_BACK = r"""
+    edit correction typo hmm+ read\sas leave\sit\sout don['’]?t\sknow can['’]?t\sdecide
     nope scratch oops I\smeant? possible\s(?:too|as) also\spossible (?:is|be|looks|seems)\swrong
     (?:not|cannot|\w+n['’]t)\s(?:be\s)?(?:right|correct|true|sure|it|that|the\sanswer)
 """
 HEDGE = any_of(f"or either versus vs alternatively {UNSURE} {_TAKEN_BACK}")
 NEGATION = any_of(NEGATIONS)
 ARITHMETIC = r"""
-    minus plus times divided multiplied squared? cubed? roots? power
+    minus plus times add subtract divided? multiply multiplied squared? cubed? roots? power
     half(?![-\s]?life) halves(?!\s(?:every|in|after)\b) halved twice halve doubled? tripled?
     thirds? quarters? tenths? hundredths? thousandths?
     opposite inverse inverted reciprocal tens dozens? hundreds? thousands? millions? billions?
@@ -46,6 +47,8 @@ SMALL_WORDS = any_of("an as at by if in is it of on or so to we no up ca")
 REASON = any_of(
     r"because bc cuz coz since as due given therefore hence thus which meaning i\.e\. by"
 )
+# In "0.2, therefore 5 days" the answer may be either figure.
+CONCLUSION = re.compile(r"(?i)\b(?:therefore|hence|thus|so|leaves) (?:about )?-?[\d.]++(?! ?%)")
 PLACE = any_of(
     r"at after when whenever while for with where from in if using assuming provided rounded"
     r" to(?=\s(?:the\snearest|\d\s?(?:s\.?f|d\.?p|sig|dec|fig)))"
@@ -61,12 +64,14 @@ SPOKEN = {
     r"squared": "^2",
     r"cubed": "^3",
     r"plus": "+",
-    r"(?:minus|negative)(?= *[\w(.])": "+-",  # a lone - could pass for a dash
+    r"(?:minus|negative)(?= *[\w(.])(?! in | sign)": "+-",  # a lone - could pass for a dash
     r"(?:(?:one|a) )?half(?= *$)(?<!\d half)(?<!\) half)": "(1/2)",
     r"about|around|roughly|approx(?:imately)?\.?|circa|ca\.|exactly|nearly|almost|precisely": "",
 }
 _WORD = re.compile(r"[^\W\d]\w*")
-_STEP = re.compile(r"==?>?|[≈≃≅~→⇒:]|->|\\approx|\b(?:is|are|equals|gives|so|be)\b")
+_STEP = re.compile(
+    r"==?>?|[≈≃≅~→⇒:]|->|\\approx|\b(?:is|are|equals|gives|so|therefore|hence|thus|be)\b"
+)
 _ASIDE = re.compile(r"(?<=[\w)\]%.])\s+\(((?:[^()]|\([^()]*\))*)\)")
 _UNIT_SIGNS = re.compile(r"\^ ?[({]?[-−]1[)}]?|⁻¹|(?<=[a-z])[-−]1|\b1(?= [a-z])|[-/·,.:'’\s]")
 
@@ -192,6 +197,7 @@ class _Sentence:
         for marker in REASON.finditer(text):
             head = text[: marker.start()].rstrip()
             is_marker = not is_product(marker[0], self.letters) and not head.endswith("divided")
+            is_marker &= head.endswith((")", "]")) or not CONCLUSION.search(text, marker.start())
             if is_marker and head and not head.endswith(("multiplied", "(", "[")):
                 if head.count("(") > head.count(")"):  # within a remark, or one item of a list
                     continue
@@ -249,6 +255,8 @@ class _Sentence:
                 refuse(CHANGERS, re.sub(rf"\w+ {UNIT.pattern}", "", rest))
                 if "." in value and re.fullmatch(r" (?:1[6-9]|20)\d\d", rest):  # 0.4 in 1901
                     return head
+                if re.search(r"\b(?:is|now|it['’]?s|that['’]?s) \d", rest):
+                    raise ParseError("This is more than one value. Give just one.")
                 if re.fullmatch(r"\s*(?:every\s*)?(?!1\b)[\d.]+\s*|\s*every (?!1\b)\d.*", rest):
                     raise ParseError(f"`{marker[0]}{rest}` may change the value. Give one number.")
                 return head.rstrip(",;( ")

@@ -31,7 +31,8 @@ _HARMLESS = re.compile(
     rf"""(?ix)
     (?:(?<![-=<])[<>](?!-)|\b(?:(?:[a-z]+er|less|more)\ than|below|above|under|between)\b)\ ?
         (?:(?:this|that)\ (?=\w)|[\d.]+(?:\ and\ [\d.]+)?|(?!this|that)[a-z]{{3,}})
-    | \bno\ (?!idea|clue|way|not?\b)(?=[a-z]{{3}}) | \bnot\ (?:enough|rounded|exact\w*)
+    | \bno\ (?!idea|clue|way|not?\b|that|this|its)(?=[a-z]{{3}})
+    | \bnot\ (?:enough|rounded|exact\w*)
     | \b(?:one|both)\ (?:is\ |are\ )?(?:positive|negative|real) | \bnegative\ (?=real|so\b)
     | \b(?:about|roughly|nearly|almost|around|over|under|only)\ (?:an?\ |{_COUNT}[-\ ])?{_SHARE}
     | \b(?:an?\ |{_COUNT}[-\ ])?{_SHARE}(?=\ (?:of|as|the|what)\b) | \b{_COUNT}\ (?=[a-z]{{2}})
@@ -43,7 +44,7 @@ _HARMLESS = re.compile(
 )
 _RETRACTION = prose.any_of(f"""
     {prose.ARITHMETIC} answer wait sure sorry oops mistake instead rather really correct incorrect
-    should although though however also too add subtract multiply divide sign make
+    should although though however also too sign make
 """)
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 _LABELS = re.compile(r"=? ?\( ?[^\W\d]\w*\*?(?:, ?[^\W\d]\w*\*?)+ ?\)")
@@ -62,8 +63,13 @@ def heads(text: str, letters: Collection[str] = ()) -> Iterator[str]:
 
 
 def _is_remark(head: str, mark: str, remark: str, letters: Collection[str]) -> bool:
-    if head.endswith((")", "]")) and _LABELS.fullmatch(remark):  # (14, 66) = (P, Q)
+    is_list = head.endswith((")", "]"))
+    if is_list and _LABELS.fullmatch(remark):  # (14, 66) = (P, Q)
         return not letters
+    if "negative" in remark and not re.search("[-−–]", head) and is_list:
+        return False
+    if prose.CONCLUSION.search(mark + remark) and not is_list:
+        return False
     rest, harmless = _HARMLESS.subn(" ", remark)
     words = re.findall(r"[^\W\d]\w*", rest)
     follows = bool(_FOLLOWS.match(mark + remark))
@@ -79,12 +85,8 @@ def _is_remark(head: str, mark: str, remark: str, letters: Collection[str]) -> b
     known = {"0", "1", *_FIGURE.findall(head)[-1:]}
     for figure in _FIGURE.finditer(rest):
         before, after = rest[: figure.start()], rest[figure.end() :]
-        is_placed = head.endswith((")", "]")) and re.fullmatch(r"at \([^()]*\)", rest)
-        is_about = (
-            head.endswith((")", "]"))
-            or ("=" in before and "=" not in head)
-            or after.startswith("%")
-        )
+        is_placed = is_list and re.fullmatch(r"at \([^()]*\)", rest)
+        is_about = is_list or ("=" in before and "=" not in head) or after.startswith("%")
         is_told = follows and (is_about or prose.REASON.match(remark)) and re.search(r"\w", before)
         is_counting = re.search(r"[a-z] $", before) and re.match(r"%? (?!of )[a-z]{2,}", after)
         if not ((figure[0] in known and words) or is_placed or is_told or is_counting):
