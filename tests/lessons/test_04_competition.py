@@ -176,3 +176,9 @@ def test_the_fits_to_gauses_single_tubes_are_as_the_text_and_the_question_say():
         found = fit(guess, data.paramecium().only(tube), start=2)
         assert (round(found["r"], 2), round(found["r"] / found["a"])) == quoted
     assert np.nanargmax(data.paramecium()["caudatum_mixed"]) == 8
+
+
+def test_a_jacobian_without_its_factors_is_named():
+    my = numbers(NAME, "ada")
+    (mark,) = refused(NAME, "ada", jacobian=[[-my.a, -my.b], [-my.c, -my.d]]).values()
+    assert "Multiply the rows" in mark.mistakes[0]
