@@ -43,7 +43,7 @@ _HARMLESS = re.compile(
     """
 )
 _RETRACTION = prose.any_of(f"""
-    {prose.ARITHMETIC} answer wait sure sorry oops mistake instead rather really correct incorrect
+    {prose.ARITHMETIC} answer wait sure sorry mistake instead rather really correct incorrect
     should although though however also too sign make
 """)
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
@@ -55,10 +55,10 @@ def heads(text: str, letters: Collection[str] = ()) -> Iterator[str]:
     if len(text) > MAX_LENGTH:
         return
     depth = depths(text)
-    marks = (m for m in _SET_OFF.finditer(text) if not depth[m.start()] or not m[0])
+    marks = (m for m in _SET_OFF.finditer(text) if not depth[m.start()])
     for mark in reversed(list(islice(marks, MOST))):
         head = text[: mark.start()]
-        if not depths(head + " ")[-1] and _is_remark(head, mark[0], text[mark.end() :], letters):
+        if _is_remark(head, mark[0], text[mark.end() :], letters):
             yield head
 
 
