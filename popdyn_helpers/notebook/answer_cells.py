@@ -99,7 +99,7 @@ class AnswerCells:
         filename = f"<answer cell {self.runs}>"
         linecache.cache[filename] = (len(source), None, source.splitlines(True), filename)
         errors, result, source = [], None, self._meant(source)
-        for above, text in statements.split(source):
+        for above, text in statements.split(source, self.answers):
             try:
                 result = self._statement(text, above, filename)
             except MemoryError:
@@ -113,7 +113,7 @@ class AnswerCells:
     def remember(self, source: str) -> None:
         """Keeps what was typed in a cell that Python has run by itself."""
         self.namespace[HELPER] = self
-        for _, text in statements.split(source):
+        for _, text in statements.split(source, self.answers):
             for name in assigned(text):
                 self.typed.pop(name, None)
             if (found := statements.ASSIGNMENT.fullmatch(text)) and found[1] in self.namespace:

@@ -19,7 +19,7 @@ _HABITS = [
     (r"(?m)^([ \t]+)(?:otherwise:?|else(?= return ))", r"\1else:"),
     (r"(?m)^([ \t]+)else (?=[^:\n]*[<>=][^:\n]*:)", r"\1elif "),
     (r"(?m)^[ \t]+(?:el)?if [^:\n]*", lambda m: _condition(m[0])),
-    (r"(?m)^([ \t]+)(?:retrun|retun|retrn|reutrn|returns)\b(?! *=)", r"\1return"),
+    (r"(?m)^([ \t]+)(?:retrun|retun|retrn|reutrn|returns)(?=\(| +(?![-+*/]?=))", r"\1return"),
     (r"(?m)^([ \t]+return )\w+ ?=(?!=)", r"\1"),
     (r"(?m)^[•▪●][ \t]*", ""),
     (r"(?m)^[ \t]*end[ \t]*$", ""),

@@ -5,7 +5,7 @@ import builtins
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from popdyn_helpers.parsing import lists, prose
@@ -25,7 +25,7 @@ _SIGNS = {
 _CONTINUES = re.compile(r"\s|[)\]}#]|(?:else|elif|except|finally)\b|$")
 _STARTS = re.compile(r"[^\W\d]\w*[ \t]*(?:=(?!=)|≈)|def |import |from |%")
 _OWN_LINE = re.compile(r"[\w, ]+(?:[-+*/]?=(?!=)|≈)|[a-z_][\w.]{4,}(?:\(|$)|[a-z]+ |[%!]")
-_LABELED = re.compile(r"\w+ *=(?: *[^\W\d]\w? *=[^=;]+(?:;|$)){2,}")  # roots = λ1 = 3; λ2 = -9
+_LABELED = re.compile(r"(\w+) *=(?: *[^\W\d]\w? *=[^=;]+(?:;|$)){2,}")  # roots = λ1 = 3; λ2 = -9
 # The next row of a matrix or item of a list, or the answer itself under an empty gap.
 _ROWS = re.compile(
     r"=\s*([(\[])[-−+\d][^=]*[)\]]\n\1[-−+ ]*[\d.].*$|\d[ij]\n[-−+\d. ]+[ij]$|= *\.\.\.\n[-−\d(\[]"
@@ -54,7 +54,7 @@ def respelled(source: str) -> str:
     return re.sub(pattern, lambda m: m[1] or _SIGNS.get(m[0]) or repr(m[2]) * bool(m[2]), source)
 
 
-def split(cell: str) -> list[tuple[int, str]]:
+def split(cell: str, answers: Collection[str] = ()) -> list[tuple[int, str]]:
     """Each statement, with the number of lines above it.
 
     In `x = 1; 2`, or with `+ 2` on the next line, Python would drop the 2 without a word.
@@ -65,7 +65,8 @@ def split(cell: str) -> list[tuple[int, str]]:
         end, before = top + last.count("\n"), uncommented(last).rstrip()
         is_more = ASSIGNMENT.fullmatch(last) and not _OWN_LINE.match(text)
         is_more = is_more and not last.startswith(f"{text} ")  # `x = 1; x` shows it
-        if above == end and (is_more or _LABELED.fullmatch(f"{before}; {text}")):
+        labeled = _LABELED.fullmatch(f"{before}; {text}")
+        if above == end and (is_more or (labeled and labeled[1] in answers)):
             found[-1] = top, f"{before}; {text}"
         elif is_more and above == end + 1 and (before[-1] in ",;+-*/→" or text[0] in "+*/→=≈"):
             found[-1] = top, f"{before} \\\n{text}"
